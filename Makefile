@@ -1,0 +1,56 @@
+# The package is installed into out/library, so no target touches your own R library.
+LIBRARY := $(CURDIR)/out/library
+CARGO := --manifest-path src/rust/Cargo.toml
+
+export PATH := $(PATH):$(HOME)/.cargo/bin
+export R_LIBS := $(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
+export CARGO_TARGET_DIR ?= $(CURDIR)/src/rust/target
+ifdef CLOUDBURST_DATA
+override CLOUDBURST_DATA := $(shell cd "$(CLOUDBURST_DATA)" && pwd || echo "$(CLOUDBURST_DATA)")
+export CLOUDBURST_DATA
+endif
+
+.PHONY: demo test test-r test-rust setup install document lint check bench vignettes clean
+
+demo: install
+	Rscript tools/demo.R
+
+test: test-rust test-r
+
+test-rust: setup
+	cargo test $(CARGO) --release --locked --package cloudburst-core --lib --tests
+
+# FILTER=gevfit runs tests/testthat/test-*gevfit*.R only.
+test-r: install
+	Rscript tools/test.R $(FILTER)
+
+setup:
+	@mkdir -p "$(LIBRARY)"
+	@sh tools/setup.sh
+
+install: setup
+	R CMD INSTALL --library="$(LIBRARY)" $(INSTALL_FLAGS) .
+
+document: setup
+	R CMD INSTALL --library="$(LIBRARY)" --libs-only --no-test-load .
+	Rscript tools/document.R
+
+lint: install
+	cargo fmt $(CARGO) --all --check
+	cargo check $(CARGO) --locked --workspace
+	cargo clippy $(CARGO) --locked --workspace --all-targets -- -D warnings
+	Rscript tools/lint.R $(FILES)
+
+check: setup
+	sh tools/check.sh
+
+# ONLY=gevfit runs bench/bench-*gevfit*.R only.
+bench: install
+	Rscript bench/run.R $(ONLY)
+
+# ONLY=pgev knits vignettes/*pgev*.Rmd.orig only.
+vignettes: install
+	Rscript tools/knit-vignettes.R $(ONLY)
+
+clean:
+	rm -rf out src/rust/target src/*.o src/*.so src/Makevars

@@ -1,0 +1,3 @@
+#' @keywords internal
+#' @useDynLib cloudburst, .registration = TRUE
+"_PACKAGE"

@@ -1,0 +1,4 @@
+library(testthat)
+library(cloudburst)
+
+test_check("cloudburst")

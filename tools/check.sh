@@ -1,0 +1,20 @@
+#!/bin/sh
+# Builds the tarball and runs R CMD check on it. `make test` runs the tests, so this does not.
+set -eu
+root=$(cd "$(dirname "$0")/.." && pwd)
+folder="$root/out/check"
+rm -rf "$folder"
+mkdir -p "$folder/source"
+
+# R CMD build copies the whole tree first, so give it one without the build products.
+(cd "$root" && tar -c --exclude=./out --exclude=./src/rust/target --exclude=./.git .) |
+  tar -x -C "$folder/source"
+cd "$folder"
+R CMD build source
+R CMD check --no-manual --no-tests cloudburst_*.tar.gz
+
+log=cloudburst.Rcheck/00check.log
+if grep -E '^Status:.*(ERROR|WARNING)|R code for possible problems.*NOTE' "$log"; then
+  echo "R CMD check found problems: see $folder/$log" >&2
+  exit 1
+fi
