@@ -1,0 +1,103 @@
+# Finding a grid's header among titles, notes and rows of units.
+
+#' The position of the header among the first rows, or 0 where there is none
+#' @param top Character matrix of the first rows.
+#' @param landmarks Character vector of keys, one of which a usual header holds.
+#' @noRd
+find_header_row <- function(top, landmarks) {
+  in_row <- function(test) rowSums(matrix(test, nrow(top)))
+  filled <- in_row(nzchar(top))
+  dates <- in_row(is_date_text(top))
+  named <- in_row(column_key(top) %in% landmarks) > 0 & filled >= 2 & dates == 0
+  is_data <- in_row(is_datum(top)) > 0 & !named
+  if (!any(is_data)) {
+    return(if (any(named)) which(named)[1] else 1L)
+  }
+  runs <- rle(is_data)
+  longest <- which.max(runs$lengths * runs$values)
+  start <- sum(runs$lengths[seq_len(longest - 1)]) + 1
+  above <- which(named & seq_along(named) < start)
+  if (length(above)) {
+    # The same header may recur, as when files were joined end to end.
+    same <- vapply(above, function(row) identical(top[row, ], top[max(above), ]), NA)
+    return(above[same][1])
+  }
+  first <- which(is_data & filled >= 2 & (dates > 0 | !any(dates > 0)))[1]
+  if (is.na(first)) first <- start
+  if (first > 1 && filled[first - 1] >= 2) first - 1L else 0L
+}
+
+#' Split a grid into titles, header and data
+#' @param grid A grid.
+#' @param landmarks Character vector of keys, one of which a usual header holds.
+#' @noRd
+headed_grid <- function(grid, landmarks) {
+  top <- do.call(cbind, lapply(grid$cells, utils::head, 300))
+  row <- find_header_row(top, landmarks[nchar(landmarks) > 1])
+  above <- top[seq_len(max(0, row - 1)), , drop = FALSE]
+  header <- if (row > 0) top[row, ] else character(ncol(top))
+  header_fields <- grid$n_fields[row]
+  if (max(0, colSums(matrix(is_date_text(above), ncol = ncol(top)))) > 5) {
+    file_abort(grid$path, "this header follows other rows of data. Put each table in a file of ",
+               "its own.", line = grid$line[row])
+  }
+  grid$titles <- trimws(apply(above, 1, paste, collapse = " "))
+  is_header <- Reduce(`&`, Map(`==`, grid$cells, header))
+  grid <- grid_rows(grid, which(seq_along(is_header) > row & !is_header & !is_comment_row(grid)))
+
+  top <- do.call(cbind, lapply(grid$cells, utils::head, 10))
+  first <- which(rowSums(matrix(is_datum(top), nrow(top))) > 0)[1]
+  if (is.na(first) || (row > 0 && is_prose(grid))) {
+    file_abort(grid$path, "this is not a table, or it has no rows of data.")
+  }
+  grid$subheader <- apply(top[seq_len(first - 1) * (row > 0), , drop = FALSE], 2, paste,
+                          collapse = " ")
+  grid <- grid_rows(grid, first:length(grid$line))
+  if (row > 0) check_row_widths(grid, header, header_fields)
+
+  used <- nzchar(header) | vapply(grid$cells, function(x) any(nzchar(x)), NA)
+  grid$cells <- grid$cells[used]
+  grid$subheader <- grid$subheader[used]
+  grid$padded <- grid$padded[used]
+  grid$header <- header[used]
+  grid$keys <- column_key(grid$header)
+  grid
+}
+
+# A row of data may also start with "#": a station "#12", or a spreadsheet's "#N/A".
+is_comment_row <- function(grid) {
+  marked <- which(startsWith(grid$cells[[1]], "#"))
+  has_data <- Reduce(`|`, lapply(grid$cells[-1], function(x) is_datum(x[marked])), FALSE)
+  seq_along(grid$line) %in% marked[!has_data | grid$cells[[1]][marked] == "#"]
+}
+
+is_prose <- function(grid) {
+  grid$separator == " " && mean(grid$n_fields == commonest(grid$n_fields)) < 0.5
+}
+
+# A decimal comma between commas, or an empty cell between spaces, moves values to other columns.
+check_row_widths <- function(grid, header, header_fields) {
+  if (!grid$separator %in% c(",", " ")) {
+    return(invisible())
+  }
+  named <- max(which(nzchar(header)))
+  beyond <- Reduce(`|`, lapply(grid$cells[-seq_len(named)], grepl, pattern = "^[-+.0-9]"), FALSE)
+  if (length(header_fields)) {
+    longer <- grid$n_fields > header_fields
+    if (grid$separator == " ") {
+      beyond <- grid$n_fields != header_fields
+    } else if (!all(longer)) {
+      beyond <- beyond | (longer & grepl("^[0-9]+$", grid$cells[[named]]))
+    }
+  }
+  wrong <- which(beyond)
+  wrong <- wrong[Reduce(`|`, lapply(grid$cells[1:2], function(x) is_datum(x[wrong])))]
+  if (length(wrong)) {
+    file_abort(
+      grid$path, "this row does not have the header's ", counted(named, "field"), ". ",
+      if (grid$separator == ",") "A number with a comma in it needs quotes or another separator.",
+      if (grid$separator == " ") "Between spaces, no field can be empty or hold a space.",
+      line = grid$line[wrong[1]]
+    )
+  }
+}
