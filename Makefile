@@ -18,7 +18,7 @@ demo: install
 test: test-rust test-r
 
 test-rust: setup
-	cargo test $(CARGO) --release --locked --package cloudburst-core --lib --tests
+	cargo test $(CARGO) --release --locked --workspace
 
 # FILTER=gevfit runs tests/testthat/test-*gevfit*.R only.
 test-r: install
@@ -37,8 +37,8 @@ document: setup
 
 lint: install
 	cargo fmt $(CARGO) --all --check
-	cargo check $(CARGO) --locked --workspace
-	cargo clippy $(CARGO) --locked --workspace --all-targets -- -D warnings
+	cargo check $(CARGO) --release --locked --workspace
+	cargo clippy $(CARGO) --release --locked --workspace --all-targets -- -D warnings
 	Rscript tools/lint.R $(FILES)
 
 check: setup

@@ -9,4 +9,6 @@ writeLines(
   ),
   file.path("R", "extendr-wrappers.R")
 )
-roxygen2::roxygenise(load_code = "source")
+roxygen2::roxygenise(load_code = function(path) {
+  pkgload::load_all(path, compile = FALSE, helpers = FALSE, attach_testthat = FALSE)$env
+})

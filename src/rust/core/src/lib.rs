@@ -1,0 +1,14 @@
+//! The numerical core of cloudburst. It knows nothing of R.
+//!
+//! Imports point one way: `vector` -> `distributions` -> `likelihood` -> `models`. `optimise`,
+//! `inference`, `parallel` and `random` are generic and know no model.
+
+pub mod distributions;
+pub mod inference;
+pub mod likelihood;
+pub mod models;
+pub mod optimise;
+pub mod parallel;
+pub mod random;
+pub mod sampler;
+pub mod vector;

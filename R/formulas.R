@@ -1,0 +1,135 @@
+# From formulas to design matrices, as lm() does it, and again for new data.
+#
+# A "part" is what is kept of one formula. A "design" is list(x, offset); either has one row when
+# it is the same for all rows.
+
+intercept_design <- list(x = matrix(1, dimnames = list(NULL, "(Intercept)")), offset = 0)
+
+right_side <- function(formula) formula[[length(formula)]]
+
+#' The response, as doubles with one value for each row
+#' @param formula A two-sided formula.
+#' @param data A data frame.
+#' @noRd
+formula_response <- function(formula, data) {
+  label <- function() backticked(deparse1(formula[[2]]))
+  y <- with_context(eval(formula[[2]], data, environment(formula)),
+                    paste("Cannot evaluate the response", label()))
+  if (is.logical(y) && all(is.na(y))) y <- as.double(y)
+  if (!is.numeric(y)) abort("The response ", label(), " must be numeric, not ", class(y)[1], ".")
+  if (length(y) != nrow(data)) {
+    abort("The response ", label(), " has ", counted(length(y), "value"), " but `data` has ",
+          counted(nrow(data), "row"), ".")
+  }
+  as.double(y)
+}
+
+# The model frame of a right side, with missing values still in; NULL for a lone intercept.
+part_frame <- function(formula, data, name) {
+  if (identical(right_side(formula), 1)) {
+    return(NULL)
+  }
+  frame <- with_context({
+    terms <- stats::delete.response(stats::terms(formula, data = data))
+    stats::model.frame(terms, data, na.action = stats::na.pass)
+  }, paste("Cannot evaluate the formula for the", name))
+  if (length(frame) && NROW(frame[[1]]) != nrow(data)) {
+    abort(backticked(names(frame)[1]), " has ", counted(NROW(frame[[1]]), "value"),
+          " but `data` has ", counted(nrow(data), "row"), ".")
+  }
+  frame
+}
+
+frame_design <- function(frame, contrasts = NULL) {
+  x <- stats::model.matrix(attr(frame, "terms"), frame, contrasts)
+  dimnames(x) <- list(NULL, colnames(x))
+  list(x = x, offset = as.double(stats::model.offset(frame) %||% 0))
+}
+
+# Factors keep only the levels that remain; one level alone is a constant, not a contrast.
+usable_levels <- function(column, name) {
+  if (is.character(column)) column <- factor(column)
+  if (is.factor(column) && !all(tabulate(column, nlevels(column)) > 0)) column <- droplevels(column)
+  if (is.factor(column) && nlevels(column) < 2) {
+    abort("The covariates are collinear: ", backticked(name), " has only one level.")
+  }
+  column
+}
+
+#' A part and its design on the rows that are used
+#' @param frame The result of `part_frame()`.
+#' @param rows Integer positions.
+#' @noRd
+build_part <- function(frame, rows) {
+  if (is.null(frame)) {
+    return(list(part = list(columns = "(Intercept)", assign = 0L), design = intercept_design))
+  }
+  terms <- attr(frame, "terms")
+  frame <- new_table(Map(usable_levels, take_rows(frame, rows), names(frame)), length(rows))
+  attr(frame, "terms") <- terms
+  design <- with_context(frame_design(frame), "Cannot build the design matrix")
+  part <- list(
+    terms = terms, xlevels = stats::.getXlevels(terms, frame),
+    contrasts = attr(design$x, "contrasts"), columns = colnames(design$x),
+    assign = attr(design$x, "assign")
+  )
+  list(part = part, design = design)
+}
+
+#' `data`, with the covariates that the formulas found outside it
+#' @param parts List of parts.
+#' @param data A data frame.
+#' @noRd
+with_outside_variables <- function(parts, data) {
+  for (part in parts) {
+    for (name in setdiff(all.vars(part$terms), names(data))) {
+      value <- get0(name, environment(part$terms))
+      if (is.atomic(value) && NROW(value) == nrow(data)) data[[name]] <- value
+    }
+  }
+  data
+}
+
+# The columns of the data that the formulas' right sides use.
+covariate_names <- function(fit) {
+  used <- unlist(lapply(fit$parts, function(part) all.vars(part$terms)), use.names = FALSE)
+  intersect(used, names(fit$data))
+}
+
+#' The designs at new covariates, with the fitted bases, levels and contrasts
+#' @param fit A fit with `parts` and `data`.
+#' @param newdata A data frame.
+#' @noRd
+new_designs <- function(fit, newdata) {
+  # Otherwise model.frame() would quietly take the old values from the formula's environment.
+  absent <- setdiff(covariate_names(fit), names(newdata))
+  if (length(absent)) abort("`newdata` lacks the covariate ", listed(backticked(absent)), ".")
+  lapply(fit$parts, function(part) {
+    if (is.null(part$terms)) {
+      return(intercept_design)
+    }
+    variables <- as.list(attr(part$terms, "variables"))[-1]
+    fixed <- Filter(function(x) reads_outside(x, names(newdata)), variables)
+    if (length(fixed)) {
+      abort("The term ", backticked(deparse1(fixed[[1]])), " cannot be taken from `newdata`: ",
+            "make it a column of `data`, and fit again.")
+    }
+    with_context({
+      frame <- stats::model.frame(part$terms, newdata, na.action = stats::na.pass,
+                                  xlev = part$xlevels)
+      stats::.checkMFClasses(attr(part$terms, "dataClasses"), frame)
+      frame_design(frame, part$contrasts)
+    }, "Cannot use `newdata`")
+  })
+}
+
+reads_outside <- function(variable, columns) {
+  "$" %in% all.names(variable) || !any(all.vars(variable) %in% columns)
+}
+
+design_rows <- function(design, rows) {
+  list(
+    x = if (nrow(design$x) == 1) design$x else design$x[rows, , drop = FALSE],
+    offset = if (length(design$offset) == 1) design$offset else design$offset[rows]
+  )
+}

@@ -1,0 +1,51 @@
+#' Estimates and intervals from a binding that calls Rust's `Problem::intervals()`
+#' @param fit A regression fit.
+#' @param binding The `rust_*()` function.
+#' @param site Integer: the site of each query.
+#' @param level Number between 0 and 1.
+#' @param method The user's string, or `NULL` for the default.
+#' @param ... The binding's own fields.
+#' @return A data frame of `estimate`, `lower` and `upper`.
+#' @noRd
+regression_intervals <- function(fit, binding, site, level, method, ...) {
+  level <- check_level(level)
+  method <- interval_method(fit, method)
+  if (method == "boot" && is.null(fit$bootstrap)) fit <- bootfit(fit)
+  result <- run_engine(
+    binding,
+    problem = fit$problem, coefficients = fit$coefficients, site = site, level = level,
+    method = method, replicates = fit$bootstrap$coefficients, ..., .label = "Finding intervals"
+  )
+  if (method %in% c("profile", "delta")) {
+    irregular <- fit$status[site] == "boundary"
+    result$lower[irregular] <- result$upper[irregular] <- NA
+  }
+  warn_about_limits(fit, result, site, method)
+  new_table(result)
+}
+
+interval_method <- function(fit, method) {
+  default <- if (is.null(fit$bootstrap)) "profile" else "boot"
+  check_choice(method %||% default, c("profile", "delta", "boot", "none"), "method")
+}
+
+warn_about_limits <- function(fit, result, site, method) {
+  status <- fit$status[site]
+  if (!has_sites(fit) && fit$status == "failed") warn("The fit failed, so the result is NA.")
+  lacking <- method != "none" & !is.na(result$estimate) & is.na(result$lower + 0 * (result$upper > 0))
+  if (!any(lacking)) {
+    return(invisible())
+  }
+  on_boundary <- unique(site[lacking & status == "boundary"])
+  others <- unique(site[lacking & status != "boundary"])
+  warn(
+    if (length(on_boundary)) {
+      c("There is no ", method, " interval", naming_sites(fit, on_boundary),
+        ", because the estimate is on a boundary. ")
+    },
+    if (length(others)) {
+      c("A limit of the ", method, " interval could not be found", naming_sites(fit, others), ". ")
+    },
+    "Such limits are NA", if (method != "boot") "; bootfit() may give them", "."
+  )
+}

@@ -1,0 +1,46 @@
+#' Fit the GEV distribution to block maxima
+#'
+#' Fits the generalized extreme value distribution
+#' \deqn{P(Y \le y) = \exp[-\{1 + \xi (y - \mu) / \sigma\}^{-1 / \xi}]}
+#' with the location \eqn{\mu}, the log of the scale \eqn{\sigma} and the shape \eqn{\xi} each
+#' linear in covariates. A positive shape is a heavy tail.
+#'
+#' Data and covariates are standardised inside, so units and calendar years need no care. The
+#' likelihood is unbounded for shapes below -1: estimates stay at or above it, and one on that limit
+#' has the status `"boundary"`. A shape beyond -0.5 or 0.5 is implausible for rainfall, and warns.
+#'
+#' @param formula Formula: the block maxima on the left, the location's terms on the right. As in
+#'   [lm()], it may have factors, interactions, [poly()], splines and [offset()].
+#' @param data Data frame with one row for each block.
+#' @param scale,shape One-sided formulas for the log of the scale and for the shape. `shape = ~0`
+#'   gives the Gumbel distribution.
+#' @param method String: `"mle"` for maximum likelihood.
+#' @param by One-sided formula naming the columns that identify a site; each site is then fitted
+#'   on its own. See [cloudburst_sites].
+#' @param ... Must be empty.
+#' @param na.action [na.omit], [na.exclude] or [na.fail], applied to the variables used.
+#' @return A fit: a list with `coefficients` (named `part:term`), `status` and `message`, which
+#'   answers [return_level()], [exceedance_prob()], [bootfit()], [gof_test()] and the
+#'   [standard methods][cloudburst_methods].
+#' @references Coles, S. (2001). *An Introduction to Statistical Modeling of Extreme Values*.
+#'   Springer.
+#' @examples
+#' station <- subset(simulated_maxima, station == "SIM01")
+#' fit <- gevfit(max_mm ~ year, station)
+#' summary(fit)
+#' return_level(fit, c(10, 100), newdata = data.frame(year = 2020))
+#' @export
+gevfit <- function(formula, data, scale = ~1, shape = ~1, method = "mle", by = NULL, ...,
+                   na.action = getOption("na.action", "na.omit")) {
+  check_dots_empty(...)
+  check_choice(method, "mle")
+  formulas <- list(
+    location = check_formula(formula, 2), scale = check_formula(scale, 1),
+    shape = check_formula(shape, 1)
+  )
+  data <- check_data(data)
+  fit_regression(regression_setup(formulas, data, by, na.action), "cloudburst_gev", match.call())
+}
+
+#' @export
+model_title.cloudburst_gev <- function(fit) "GEV fit"

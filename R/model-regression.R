@@ -1,0 +1,170 @@
+# What the extreme value regressions share: from formulas to a problem for Rust, and from its
+# answer to a fit. docs/architecture.md lists the fields of both.
+
+format_version <- 1L
+
+statuses <- c("ok", "boundary", "failed")
+
+#' Everything about a regression that is known before it is fitted
+#' @param formulas Named list of three formulas: the leading predictor's (with the response), the
+#'   scale's and the shape's. The names start the coefficients' names.
+#' @param data A data frame.
+#' @param by A one-sided formula, or `NULL`.
+#' @param na.action A function or its name.
+#' @noRd
+regression_setup <- function(formulas, data, by, na.action) {
+  sites <- split_sites(by, data)
+  y <- formula_response(formulas[[1]], data)
+  dotted <- vapply(formulas, function(formula) "." %in% all.names(formula), NA)
+  if (any(dotted)) {
+    others <- data[setdiff(names(data), c(all.vars(formulas[[1]][[2]]), all.vars(by)))]
+    formulas[dotted] <- lapply(formulas[dotted], function(formula) {
+      stats::formula(with_context(stats::terms(formula, data = others), "Cannot expand `.`"))
+    })
+  }
+  frames <- Map(part_frame, formulas, list(data), names(formulas))
+  complete <- !is.na(y) & !is.na(sites$site)
+  for (frame in Filter(length, frames)) complete <- complete & stats::complete.cases(frame)
+  if (!any(complete)) abort("The data are empty: every row has a missing value in a variable used.")
+  missing_rows <- missing_record(complete, na.action)
+  layout <- rows_by_site(sites, complete)
+  built <- lapply(frames, build_part, layout$rows)
+  parts <- lapply(built, `[[`, "part")
+  designs <- stats::setNames(lapply(built, `[[`, "design"), c("leading", "scale", "shape"))
+  if (ncol(designs$scale$x) == 0) refuse("scale", "a formula with a term to estimate", formulas$scale)
+  list(
+    formulas = formulas, parts = parts, data = with_outside_variables(parts, data),
+    sites = sites$keys, site = sites$site, rows = layout$rows, na.action = missing_rows,
+    problem = list(y = y[layout$rows], designs = designs, starts = layout$starts, scale_link = "log")
+  )
+}
+
+# The dropped rows, in the form that naresid() reads.
+missing_record <- function(complete, na.action) {
+  known <- c("na.omit", "na.exclude", "na.fail")
+  if (is.function(na.action)) {
+    na.action <- Find(function(name) identical(na.action, asNamespace("stats")[[name]]), known)
+  }
+  action <- check_choice(na.action %||% "another function", known, "na.action")
+  if (all(complete)) {
+    return(NULL)
+  }
+  if (action == "na.fail") {
+    abort("`na.action` is na.fail, and there are missing values in ",
+          counted(sum(!complete), "row"), ".")
+  }
+  structure(which(!complete), class = sub("na.", "", action, fixed = TRUE))
+}
+
+coefficient_names <- function(parts) {
+  columns <- lapply(parts, `[[`, "columns")
+  paste0(rep(names(parts), lengths(columns)), ":", unlist(columns, use.names = FALSE))
+}
+
+#' Fit a regression by maximum likelihood
+#' @param setup The result of `regression_setup()`.
+#' @param class String: the model's class.
+#' @param call The user's call.
+#' @param rate Number: exceedances in a block, for thresholds that are `NA`.
+#' @noRd
+fit_regression <- function(setup, class, call, rate = NULL) {
+  result <- run_engine(
+    rust_fit_sites,
+    problem = setup$problem, names = coefficient_names(setup$parts), rate = rate, .label = "Fitting"
+  )
+  fit <- new_ml_fit(setup, result, class, call)
+  warn_about_status(fit)
+  fit
+}
+
+new_ml_fit <- function(setup, result, class, call) {
+  if (is.null(setup$sites) && result$bad_input) {
+    abort("Cannot fit ", backticked(deparse1(setup$formulas[[1]][[2]])), ": ", result$reasons, ".")
+  }
+  labels <- coefficient_names(setup$parts)
+  size <- length(labels)
+  status <- statuses[result$status]
+  if (!is.null(setup$problem$threshold)) setup$problem$threshold <- result$threshold
+  estimates <- list(
+    coefficients = matrix(result$coefficients, size, dimnames = list(labels, NULL)),
+    vcov = array(result$vcov, c(size, size, length(status)), list(labels, labels, NULL))
+  )
+  if (is.null(setup$sites)) estimates <- lapply(estimates, site_slice, 1L)
+  fit <- c(estimates, list(
+    loglik = result$loglik, nobs = diff(setup$problem$starts), status = status,
+    message = status_messages(status, result), threshold = setup$problem$threshold,
+    call = call, format_version = format_version
+  ), setup)
+  class(fit) <- c(if (!is.null(setup$sites)) "cloudburst_sites", class, "cloudburst_ml",
+                  "cloudburst_fit")
+  fit
+}
+
+status_messages <- function(status, result) {
+  messages <- rep(NA_character_, length(status))
+  heavy <- which(result$highest_shape > 0.5)
+  messages[heavy] <- sprintf(paste(
+    "the shape of %.2f is implausibly high (above 0.5 the variance is infinite);",
+    "look for wrong values, or use a longer record"
+  ), result$highest_shape[heavy])
+  short <- which(result$lowest_shape < -0.5)
+  messages[short] <- sprintf(paste(
+    "the shape of %.2f is implausibly low (below -0.5 standard errors do not hold);",
+    "look for missing-value codes, or use a longer record"
+  ), result$lowest_shape[short])
+  messages[status == "boundary"] <- paste(
+    "the shape is at its limit of -1, so the fitted distribution ends at the largest value",
+    "and there are no standard errors"
+  )
+  messages[status == "failed"] <- result$reasons
+  messages
+}
+
+# One site's vector or matrix, from a matrix or array whose last dimension is the site.
+site_slice <- function(values, site) {
+  if (length(dim(values)) == 2) {
+    return(stats::setNames(values[, site], rownames(values)))
+  }
+  matrix(values[, , site], nrow(values), ncol(values), dimnames = dimnames(values)[1:2])
+}
+
+#' @export
+site_fit.cloudburst_ml <- function(fits, site) {
+  fit <- unclass(fits)
+  problem <- fit$problem
+  used <- problem$starts[site] + seq_len(problem$starts[site + 1] - problem$starts[site])
+  for (field in intersect(c("y", "count", "exposure"), names(problem))) {
+    problem[[field]] <- problem[[field]][used]
+  }
+  problem$designs <- lapply(problem$designs, design_rows, used)
+  problem$starts <- c(0L, length(used))
+  problem$threshold <- problem$threshold[site]
+
+  own <- which(fit$site == site)
+  dropped <- which(own %in% fit$na.action)
+  changes <- c(
+    lapply(fit[c("loglik", "nobs", "status", "message", "threshold")], `[`, site),
+    lapply(fit[c("coefficients", "vcov")], site_slice, site),
+    list(
+      problem = problem, data = take_rows(fit$data, own), sites = NULL, site = rep(1L, length(own)),
+      rows = match(fit$rows[used], own),
+      na.action = if (length(dropped)) structure(dropped, class = class(fit$na.action))
+    )
+  )
+  fit[names(changes)] <- changes
+  if (!is.null(fit$bootstrap)) fit$bootstrap <- site_bootstrap(fit$bootstrap, site)
+
+  # update() must refit this site alone.
+  fit$call$data <- fit$data
+  fit$call$by <- NULL
+  if (!is.null(fit$call$threshold)) fit$call$threshold <- fit$threshold
+  structure(fit, class = setdiff(class(fits), "cloudburst_sites"))
+}
+
+# The site of each row of the problem.
+problem_sites <- function(fit) rep.int(seq_len(site_count(fit)), diff(fit$problem$starts))
+
+#' What a model is called in print-outs
+#' @param fit Any fit.
+#' @noRd
+model_title <- function(fit) UseMethod("model_title")

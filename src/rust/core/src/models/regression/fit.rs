@@ -1,0 +1,239 @@
+//! The search for the greatest likelihood with every shape at or above -1.
+//!
+//! One Newton run settles an ordinary sample. A short one, or one with an unusual shape, may have
+//! several local maxima, and always has one on the limit shape = -1; there the search restarts
+//! across the shapes and compares.
+
+use nalgebra::DMatrix;
+
+use super::objective::check_values;
+use super::start::Matching;
+use super::{Failure, Likelihood, Model, SCALE, SHAPE, Sample, ScaleLink};
+use crate::distributions::from_reduced;
+use crate::optimise::{Bounds, Minimum, Objective, central_differences, newton};
+
+const FIRST_SHAPE: f64 = 0.1;
+const RESTART_SHAPES: [f64; 5] = [-0.6, -0.25, 0.0, 0.5, 1.2];
+const ORDINARY_SHAPES: std::ops::Range<f64> = -0.35..0.7;
+const ORDINARY_VALUES_PER_PARAMETER: usize = 10;
+
+/// Interior runs stop here and leave the rest to the approach to the limit.
+const LOWEST_INTERIOR_SHAPE: f64 = -0.999;
+
+/// At shape -1 + gap the likelihood is its own log barrier of weight gap for the upper end of the
+/// support, so closing the gap in stages is an interior-point method.
+const GAPS: [f64; 9] = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9];
+const ON_THE_LIMIT: f64 = -1.0 + 1e-5;
+
+/// A standardised scale below this is a spike on some of the values, not a fit to them.
+const COLLAPSED_SCALE: f64 = 1e-10;
+
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub coefficients: Vec<f64>,
+    /// The inverse of the observed information; `None` on the boundary, where it has no meaning.
+    pub covariance: Option<DMatrix<f64>>,
+    /// Less the penalty, if there is one.
+    pub log_likelihood: f64,
+    pub on_boundary: bool,
+    /// The least and greatest shape over the rows.
+    pub shape_range: (f64, f64),
+}
+
+/// A function of the coefficients to add to the negative log-likelihood, such as -ln prior.
+pub type Penalty<'a> = &'a dyn Fn(&[f64]) -> f64;
+
+#[derive(Clone, Copy, Default)]
+pub struct Search<'a> {
+    /// Coefficients to try first.
+    pub start: Option<&'a [f64]>,
+    pub penalty: Option<Penalty<'a>>,
+    /// Restart even where the first optimum looks ordinary.
+    pub exhaustive: bool,
+}
+
+pub fn fit(sample: &Sample) -> Result<Fit, Failure> {
+    Search::default().run(&mut Likelihood::new(sample)?)
+}
+
+/// The level that the stationary GEV fit of these maxima exceeds `rate` times a block.
+pub fn threshold_for_rate(sample: &Sample, rate: f64) -> Result<f64, Failure> {
+    let model = Model::STATIONARY_GEV;
+    let gev = model.maximum(0, &fit(&Sample { model, ..*sample })?.coefficients);
+    Ok(gev.location + gev.scale * from_reduced(-rate.ln(), gev.shape))
+}
+
+struct Penalised<'a>(&'a mut Likelihood, Penalty<'a>);
+
+impl Objective for Penalised<'_> {
+    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
+        let value = self.0.evaluate(x, gradient, hessian);
+        if !value.is_finite() {
+            return value;
+        }
+        let (mut slope, mut curvature) = (gradient.to_vec(), hessian.clone());
+        let penalty = |x: &[f64]| self.1(&self.0.scaling.coefficients(x));
+        let added =
+            central_differences(&penalty, x, &vec![2e-5; x.len()], &mut slope, &mut curvature);
+        gradient.iter_mut().zip(slope).for_each(|(entry, slope)| *entry += slope);
+        *hessian += curvature;
+        value + added
+    }
+}
+
+impl Search<'_> {
+    pub fn run(&self, likelihood: &mut Likelihood) -> Result<Fit, Failure> {
+        let rows = likelihood.rows;
+        check_values(&likelihood.y[..rows], &likelihood.count, likelihood.size())?;
+        let given = self.start.map(|start| likelihood.scaling.standard(start));
+        let first = match given.filter(|x| likelihood.value(x).is_finite()) {
+            Some(x) => Some(x),
+            None => likelihood.start(FIRST_SHAPE, Matching::Moments),
+        };
+        let interior = likelihood.bounds(LOWEST_INTERIOR_SHAPE);
+        let mut runs = Vec::from_iter(first.map(|x| self.descend(likelihood, &x, &interior)));
+        if self.exhaustive || !runs.first().is_some_and(|run| is_ordinary(likelihood, run)) {
+            let shape_is_free = !likelihood.scaling.positions[SHAPE].is_empty();
+            for &shape in &RESTART_SHAPES[..if shape_is_free { RESTART_SHAPES.len() } else { 1 }] {
+                let start = likelihood.start(shape, Matching::Quartiles);
+                runs.extend(start.map(|x| self.descend(likelihood, &x, &interior)));
+            }
+            if shape_is_free {
+                self.add_boundary_runs(likelihood, &mut runs);
+            }
+        }
+        choose(likelihood, runs)
+    }
+
+    fn descend(&self, likelihood: &mut Likelihood, start: &[f64], bounds: &Bounds) -> Minimum {
+        match self.penalty {
+            None => newton(likelihood, start, bounds),
+            Some(penalty) => newton(&mut Penalised(likelihood, penalty), start, bounds),
+        }
+    }
+
+    /// Replaces the runs that ended against shape -1 by proper approaches to it.
+    fn add_boundary_runs(&self, likelihood: &mut Likelihood, runs: &mut Vec<Minimum>) {
+        let mut starts = Vec::from_iter(likelihood.start(-1.0 + GAPS[0], Matching::Quartiles));
+        for run in runs.iter_mut() {
+            if likelihood.predictor_range(SHAPE, &run.x).0 <= LOWEST_INTERIOR_SHAPE + 1e-12 {
+                run.converged = false;
+                starts.push(run.x.clone());
+            }
+        }
+        starts.dedup_by(|a, b| a.iter().zip(b).all(|(a, b)| (a - *b).abs() < 1e-3));
+        for start in starts {
+            runs.push(self.approach_limit(likelihood, start));
+        }
+    }
+
+    fn approach_limit(&self, likelihood: &mut Likelihood, mut x: Vec<f64>) -> Minimum {
+        let constant_shape = likelihood.constant_shape();
+        let mut stage = |gap: f64, x: &mut Vec<f64>| {
+            let mut bounds = likelihood.bounds(-1.0 + gap);
+            match constant_shape {
+                Some(j) => {
+                    (bounds.upper[j], x[j]) = (bounds.lower[j], bounds.lower[j]);
+                    widen_until_feasible(likelihood, x, gap);
+                }
+                None => likelihood.barrier = gap,
+            }
+            let run = self.descend(likelihood, x, &bounds);
+            likelihood.barrier = 0.0;
+            x.clone_from(&run.x);
+            run
+        };
+        let mut last = stage(GAPS[0], &mut x);
+        for (k, &gap) in GAPS.iter().enumerate().skip(1) {
+            let run = stage(gap, &mut x);
+            // Rounding may defeat the last stages, when the one before is already close enough.
+            if run.converged || !last.converged || k < 7 {
+                last = run;
+            }
+        }
+        if let Some(j) = constant_shape {
+            let mut exact = last.x.clone();
+            exact[j] = likelihood.bounds(-1.0).lower[j];
+            widen_until_feasible(likelihood, &mut exact, 1e-9);
+            let change = likelihood.value(&exact) - likelihood.value(&last.x);
+            if change < 1e-5 {
+                (last.x, last.value) = (exact, last.value + change);
+            }
+        }
+        last
+    }
+}
+
+/// Stretches the scale by a growing share, starting from `share`, until `x` is feasible.
+fn widen_until_feasible(likelihood: &mut Likelihood, x: &mut [f64], mut share: f64) {
+    let scales = likelihood.scaling.positions[SCALE].clone();
+    while !likelihood.value(x).is_finite() && share < 1e3 && !scales.is_empty() {
+        match likelihood.scale_link {
+            ScaleLink::Identity => x[scales.clone()].iter_mut().for_each(|x| *x *= 1.0 + share),
+            ScaleLink::Log => {
+                let basis = &likelihood.scaling.bases[SCALE];
+                let mut change = vec![0.0; scales.len()];
+                basis.project(|i| basis.offset(i) + share.ln_1p(), &mut change);
+                x[scales.clone()].iter_mut().zip(change).for_each(|(x, change)| *x += change);
+            }
+        }
+        share *= 3.0;
+    }
+}
+
+fn is_ordinary(likelihood: &mut Likelihood, run: &Minimum) -> bool {
+    let (lowest, highest) = likelihood.predictor_range(SHAPE, &run.x);
+    let values = likelihood.count.iter().filter(|&&count| count > 0.0).count();
+    run.converged
+        && values >= ORDINARY_VALUES_PER_PARAMETER * likelihood.size()
+        && ORDINARY_SHAPES.contains(&lowest)
+        && ORDINARY_SHAPES.contains(&highest)
+}
+
+fn smallest_scale(likelihood: &mut Likelihood, x: &[f64]) -> f64 {
+    let lowest = likelihood.predictor_range(SCALE, x).0;
+    if likelihood.scale_link == ScaleLink::Log { lowest.exp() } else { lowest }
+}
+
+/// Whether a run is on its way up one of the likelihood's endless spikes: a scale that vanishes
+/// at some values, or a huge shape with the lower end of the support at the smallest value.
+fn is_degenerate(likelihood: &mut Likelihood, run: &Minimum) -> bool {
+    let scale = smallest_scale(likelihood, &run.x);
+    let shape = likelihood.predictor_range(SHAPE, &run.x).1;
+    scale < COLLAPSED_SCALE || (!run.converged && (scale < 1e-3 || shape > 2.0))
+}
+
+fn choose(likelihood: &mut Likelihood, mut runs: Vec<Minimum>) -> Result<Fit, Failure> {
+    runs.retain(|run| run.value.is_finite());
+    let before = runs.len();
+    runs.retain(|run| !is_degenerate(likelihood, run));
+    let found_spike = runs.len() < before;
+    let lowest_value = runs.iter().map(|run| run.value).fold(f64::INFINITY, f64::min);
+    let best =
+        runs.into_iter().filter(|run| run.converged).min_by(|a, b| a.value.total_cmp(&b.value));
+    let failure = if found_spike { Failure::Degenerate } else { Failure::NotConverged };
+    // A run that stalled higher up than the best converged one shows that this is not the optimum.
+    let best = best.filter(|run| run.value < lowest_value + 1e-4).ok_or(failure)?;
+
+    let shape_range = likelihood.predictor_range(SHAPE, &best.x);
+    let on_boundary =
+        shape_range.0 < ON_THE_LIMIT && !likelihood.scaling.positions[SHAPE].is_empty();
+    if on_boundary && found_spike && shape_range.1 < 0.0 && is_right_skewed(likelihood) {
+        return Err(failure);
+    }
+    let factor = if on_boundary { None } else { Some(best.hessian.cholesky().ok_or(failure)?) };
+    Ok(Fit {
+        coefficients: likelihood.scaling.coefficients(&best.x),
+        covariance: factor.map(|factor| likelihood.scaling.covariance(factor.inverse())),
+        log_likelihood: likelihood.log_likelihood(best.value),
+        on_boundary,
+        shape_range,
+    })
+}
+
+/// Shape -1 is always a local maximum, but it is no estimate for data that lean the other way.
+fn is_right_skewed(likelihood: &Likelihood) -> bool {
+    let rows = || likelihood.y.iter().zip(&likelihood.count);
+    let mean = rows().map(|(y, w)| y * w).sum::<f64>() / likelihood.count.iter().sum::<f64>();
+    rows().map(|(y, w)| w * (y - mean).powi(3)).sum::<f64>() > 0.0
+}

@@ -1,0 +1,284 @@
+//! A sample's negative log-likelihood in standardised parameters, with the chain rule.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+use super::basis::Basis;
+use super::{Failure, Family, LEADING, Observations, SCALE, SHAPE, Sample, ScaleLink};
+use crate::likelihood::{self, Leading, RowDerivatives, Rows};
+use crate::optimise::{Bounds, Objective};
+use crate::vector::{self, Simd, WithSimd, padded_len};
+
+/// The map between the user's coefficients and the standardised parameters.
+pub struct Standardisation {
+    pub(super) bases: [Basis; 3],
+    pub(super) positions: [Range<usize>; 3],
+    centre: f64,
+    spread: f64,
+}
+
+impl Standardisation {
+    fn apply(&self, values: &[f64], change: impl Fn(&Basis, &mut [f64])) -> Vec<f64> {
+        let mut values = values.to_vec();
+        (0..3).for_each(|k| change(&self.bases[k], &mut values[self.positions[k].clone()]));
+        values
+    }
+
+    pub fn coefficients(&self, x: &[f64]) -> Vec<f64> {
+        self.apply(x, Basis::to_coefficients)
+    }
+
+    pub fn standard(&self, coefficients: &[f64]) -> Vec<f64> {
+        self.apply(coefficients, Basis::to_standard)
+    }
+
+    /// The coefficients' covariance, from that of the standardised parameters.
+    pub fn covariance(&self, mut covariance: DMatrix<f64>) -> DMatrix<f64> {
+        let size = covariance.nrows();
+        for _ in 0..2 {
+            for column in covariance.as_mut_slice().chunks_mut(size) {
+                (0..3).for_each(|k| self.bases[k].rescale(&mut column[self.positions[k].clone()]));
+            }
+            covariance.transpose_mut();
+        }
+        covariance.fill_upper_triangle_with_lower_triangle();
+        covariance
+    }
+}
+
+#[derive(Clone)]
+pub struct Likelihood {
+    pub scaling: Arc<Standardisation>,
+    pub(super) leading: Leading,
+    pub(super) scale_link: ScaleLink,
+    pub(super) has_maxima: bool,
+    pub(super) rows: usize,
+    pub(super) y: Vec<f64>,
+    pub(super) count: Vec<f64>,
+    pub(super) exposure: Vec<f64>,
+    /// The weight of -mean(ln(1 + shape)), which keeps a varying shape off its limit.
+    pub(super) barrier: f64,
+    /// The leading predictor, ln scale, shape and 1 / scale, at the last evaluation.
+    pub(super) predictors: [Vec<f64>; 4],
+    pub(super) derivatives: RowDerivatives,
+}
+
+/// Refuses values that cannot determine `size` parameters.
+pub(super) fn check_values(y: &[f64], count: &[f64], size: usize) -> Result<(), Failure> {
+    let counted = || y.iter().zip(count).filter(|row| *row.1 > 0.0).map(|row| *row.0);
+    let (found, needed) = (counted().count(), size + 2);
+    if y.is_empty() {
+        return Err(Failure::Empty);
+    }
+    if y.iter().any(|value| !value.is_finite()) {
+        return Err(Failure::InfiniteResponse);
+    }
+    if found < needed {
+        return Err(Failure::TooShort { found, needed });
+    }
+    let first = counted().next();
+    let second = counted().find(|&value| Some(value) != first).ok_or(Failure::Constant)?;
+    let third = counted().find(|&value| Some(value) != first && value != second);
+    third.map(|_| ()).ok_or(Failure::TwoValues)
+}
+
+impl Likelihood {
+    pub fn new(sample: &Sample) -> Result<Self, Failure> {
+        let Sample { y, observations, model } = sample;
+        let (rows, len) = (y.len(), padded_len(y.len()));
+        let (mut count, mut exposure) = (vec![0.0; len], vec![0.0; len]);
+        for i in 0..rows {
+            (count[i], exposure[i]) = observations.count_and_exposure(i);
+        }
+        check_values(y, &count, model.size())?;
+
+        let total: f64 = count.iter().sum();
+        let mean = y.iter().zip(&count).map(|(y, w)| y * w).sum::<f64>() / total;
+        let spread = y.iter().zip(&count).map(|(y, w)| (y - mean).abs() * w).sum::<f64>() / total;
+        // Beyond this range the variances overflow or vanish.
+        if !(1e-140..1e140).contains(&spread) {
+            return Err(Failure::OutOfRange);
+        }
+        let (leading, centre, leading_units) = match model.family {
+            Family::Location => (Leading::Location, mean, (mean, spread)),
+            Family::Rate { threshold } => (Leading::LogRate, threshold, (0.0, 1.0)),
+        };
+        let scale_units = match model.scale_link {
+            ScaleLink::Log => (spread.ln(), 1.0),
+            ScaleLink::Identity => (0.0, spread),
+        };
+        let basis = |k: usize, (centre, unit): (f64, f64)| {
+            Basis::new(&model.designs[k], rows, centre, unit, model.positions(k).start)
+        };
+        let bases =
+            [basis(LEADING, leading_units)?, basis(SCALE, scale_units)?, basis(SHAPE, (0.0, 1.0))?];
+        let positions = [LEADING, SCALE, SHAPE].map(|k| model.positions(k));
+        let mut likelihood = Self {
+            scaling: Arc::new(Standardisation { bases, positions, centre, spread }),
+            leading,
+            scale_link: model.scale_link,
+            has_maxima: !matches!(observations, Observations::Exceedances { .. }),
+            rows,
+            y: vec![0.0; len],
+            count,
+            exposure,
+            barrier: 0.0,
+            predictors: std::array::from_fn(|_| vec![0.0; len]),
+            derivatives: RowDerivatives::new(len),
+        };
+        likelihood.set_response(y);
+        Ok(likelihood)
+    }
+
+    /// Replaces the response, in the user's units, and keeps the standardisation.
+    pub fn set_response(&mut self, y: &[f64]) {
+        let Standardisation { centre, spread, .. } = *self.scaling;
+        self.y.iter_mut().zip(y).for_each(|(standard, y)| *standard = (y - centre) / spread);
+    }
+
+    /// Replaces the rows' counts and exposures, and keeps the standardisation.
+    pub fn set_weights(&mut self, observations: Observations) {
+        for i in 0..self.rows {
+            (self.count[i], self.exposure[i]) = observations.count_and_exposure(i);
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.scaling.positions[SHAPE].end
+    }
+
+    /// The log-likelihood in the user's units, from a value of this objective.
+    pub fn log_likelihood(&self, value: f64) -> f64 {
+        -value - self.count.iter().sum::<f64>() * self.scaling.spread.ln()
+    }
+
+    /// The position of the shape in `x`, if it is one estimated constant.
+    pub fn constant_shape(&self) -> Option<usize> {
+        let basis = &self.scaling.bases[SHAPE];
+        (basis.is_constant && basis.has_intercept).then(|| self.size() - 1)
+    }
+
+    /// Keeps a constant shape at or above `lowest_shape`. A varying one below -1 evaluates to +inf.
+    pub fn bounds(&self, lowest_shape: f64) -> Bounds {
+        let mut bounds = Bounds::none(self.size());
+        if let Some(j) = self.constant_shape() {
+            bounds.lower[j] = lowest_shape - self.scaling.bases[SHAPE].offset(0);
+        }
+        bounds
+    }
+
+    /// The least and greatest value that `x` gives a standardised predictor.
+    pub fn predictor_range(&mut self, predictor: usize, x: &[f64]) -> (f64, f64) {
+        let (basis, values) = (&self.scaling.bases[predictor], &mut self.predictors[predictor]);
+        basis.predict(&x[self.scaling.positions[predictor].clone()], values);
+        let distinct = if basis.is_constant { 1 } else { self.rows };
+        let widen = |(low, high): (f64, f64), &value: &f64| (low.min(value), high.max(value));
+        values[..distinct].iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+    }
+
+    /// The value alone; the rows' derivatives are kept for the chain rule.
+    pub fn value(&mut self, x: &[f64]) -> f64 {
+        let Standardisation { bases, positions, .. } = &*self.scaling;
+        (0..3).for_each(|k| bases[k].predict(&x[positions[k].clone()], &mut self.predictors[k]));
+        let [leading, log_scale, shape, inverse_scale] = &mut self.predictors;
+        let distinct = if bases[SHAPE].is_constant { 1 } else { self.rows };
+        if shape[..distinct].iter().any(|&value| value < -1.0) {
+            return f64::INFINITY;
+        }
+        if self.scale_link == ScaleLink::Identity {
+            if log_scale.iter().any(|&scale| scale <= 0.0) {
+                return f64::INFINITY;
+            }
+            vector::ln_in_place(log_scale);
+        }
+        if bases[SCALE].is_constant {
+            inverse_scale.fill((-log_scale[0]).exp());
+        } else {
+            inverse_scale.iter_mut().zip(&*log_scale).for_each(|(inverse, log)| *inverse = -log);
+            vector::exp_in_place(inverse_scale);
+        }
+        let (y, count, exposure) = (&self.y, &self.count, &self.exposure);
+        let rows = Rows { y, count, exposure, leading, log_scale, inverse_scale, shape };
+        let value = likelihood::evaluate(self.leading, rows, &mut self.derivatives);
+        if self.scale_link == ScaleLink::Identity {
+            self.undo_log_link();
+        }
+        if self.barrier > 0.0 { value + self.add_barrier() } else { value }
+    }
+
+    /// Turns derivatives in ln scale into derivatives in the scale.
+    fn undo_log_link(&mut self) {
+        let derivatives = &mut self.derivatives;
+        for (i, inverse) in self.predictors[3].iter().enumerate() {
+            let first = derivatives.first(SCALE)[i];
+            let own = &mut derivatives.second_mut(SCALE, SCALE)[i];
+            *own = (*own - first) * inverse * inverse;
+            derivatives.first_mut(SCALE)[i] *= inverse;
+            derivatives.second_mut(SCALE, LEADING)[i] *= inverse;
+            derivatives.second_mut(SCALE, SHAPE)[i] *= inverse;
+        }
+    }
+
+    fn add_barrier(&mut self) -> f64 {
+        let weight = self.barrier / self.rows as f64;
+        let mut total = 0.0;
+        for i in 0..self.rows {
+            let room = 1.0 + self.predictors[SHAPE][i];
+            total -= weight * room.ln();
+            self.derivatives.first_mut(SHAPE)[i] -= weight / room;
+            self.derivatives.second_mut(SHAPE, SHAPE)[i] += weight / (room * room);
+        }
+        total
+    }
+
+    /// The value and gradient, for samplers that need no Hessian.
+    pub fn value_and_gradient(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        let value = self.value(x);
+        vector::dispatch(ChainRule { likelihood: self, gradient, hessian: None });
+        value
+    }
+}
+
+impl Objective for Likelihood {
+    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
+        let value = self.value(x);
+        if value.is_finite() {
+            vector::dispatch(ChainRule { likelihood: self, gradient, hessian: Some(hessian) });
+        }
+        value
+    }
+}
+
+struct ChainRule<'a> {
+    likelihood: &'a Likelihood,
+    gradient: &'a mut [f64],
+    hessian: Option<&'a mut DMatrix<f64>>,
+}
+
+impl WithSimd for ChainRule<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let Standardisation { bases, positions, .. } = &*self.likelihood.scaling;
+        let derivatives = &self.likelihood.derivatives;
+        for k in 0..3 {
+            for (j, row) in positions[k].clone().enumerate() {
+                let column = bases[k].column(j);
+                self.gradient[row] = vector::dot(simd, column, derivatives.first(k));
+                let Some(hessian) = &mut self.hessian else { continue };
+                for l in 0..=k {
+                    for (m, other) in
+                        (positions[l].start..positions[l].end.min(row + 1)).enumerate()
+                    {
+                        let second = derivatives.second(k, l);
+                        let entry = vector::triple_dot(simd, column, bases[l].column(m), second);
+                        (hessian[(row, other)], hessian[(other, row)]) = (entry, entry);
+                    }
+                }
+            }
+        }
+    }
+}

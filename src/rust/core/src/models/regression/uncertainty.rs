@@ -1,0 +1,127 @@
+//! Intervals for any function of a regression's coefficients.
+
+use statrs::distribution::{ContinuousCDF, Normal};
+
+use super::{Likelihood, Model, Sample};
+use crate::distributions::{gumbel_exceedance, gumbel_variate};
+use crate::inference::{Interval, Limit, Profile, Side, Target, percentile_interval};
+
+/// Close enough to -1 to change the deviance by under 0.002, and far enough to stay smooth.
+const LOWEST_PROFILE_SHAPE: f64 = -0.9999;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Method<'a> {
+    EstimateOnly,
+    Delta,
+    Profile,
+    /// Percentiles over sets of coefficients that stand one after another: bootstrap replicates
+    /// or posterior draws. A set with a NaN is left out.
+    Replicates(&'a [f64]),
+}
+
+pub struct Uncertainty<'a> {
+    coefficients: &'a [f64],
+    method: Method<'a>,
+    level: f64,
+    cutoff: f64,
+    profile: Option<Profile<Likelihood>>,
+}
+
+impl<'a> Uncertainty<'a> {
+    pub fn new(sample: &Sample, coefficients: &'a [f64], method: Method<'a>, level: f64) -> Self {
+        let wanted = matches!(method, Method::Delta | Method::Profile);
+        let likelihood = wanted.then(|| Likelihood::new(sample).ok()).flatten();
+        let profile = likelihood.and_then(|likelihood| {
+            let optimum = likelihood.scaling.standard(coefficients);
+            let bounds = likelihood.bounds(LOWEST_PROFILE_SHAPE);
+            Profile::new(likelihood, optimum, bounds)
+        });
+        let cutoff = -Normal::standard().inverse_cdf((1.0 - level) / 2.0);
+        Self { coefficients, method, level, cutoff, profile }
+    }
+
+    /// A profile limit, searched from the standardised point `from` or else from the estimate.
+    fn limit(&mut self, target: Target, from: Option<&[f64]>, side: Side) -> Option<Limit> {
+        let profile = self.profile.as_mut()?;
+        let scaling = profile.objective.scaling.clone();
+        let from = from.unwrap_or(&profile.optimum).to_vec();
+        profile.limit(&|x| target(&scaling.coefficients(x)), &from, side, self.cutoff)
+    }
+
+    /// `target` is a smooth function of the coefficients.
+    pub fn interval(&mut self, target: Target) -> Interval {
+        let estimate = target(self.coefficients);
+        match (self.method, &self.profile) {
+            _ if estimate.is_nan() => Interval::without_limits(estimate),
+            (Method::Replicates(sets), _) => {
+                let usable = sets.chunks(self.coefficients.len()).filter(|set| !set[0].is_nan());
+                percentile_interval(estimate, usable.map(target).collect(), self.level)
+            }
+            (Method::Delta, Some(profile)) => {
+                let standard = |x: &[f64]| target(&profile.objective.scaling.coefficients(x));
+                let margin = self.cutoff * profile.standard_error(&standard, &profile.optimum);
+                Interval { estimate, lower: estimate - margin, upper: estimate + margin }
+            }
+            _ => {
+                let [lower, upper] = [Side::Lower, Side::Upper].map(|side| {
+                    self.limit(target, None, side).map_or(f64::NAN, |limit| limit.value)
+                });
+                Interval { estimate, lower, upper }
+            }
+        }
+    }
+
+    /// The level that the maximum at `model`'s row 0 exceeds with `probability`.
+    pub fn return_level(&mut self, model: &Model, probability: f64) -> Interval {
+        let variate = gumbel_variate(probability);
+        self.interval(&|coefficients| model.maximum(0, coefficients).at_gumbel(variate))
+    }
+
+    /// The probability that the maximum at `model`'s row 0 exceeds `value`. Limits are found on
+    /// the Gumbel scale, which keeps them within 0 and 1.
+    pub fn exceedance(&mut self, model: &Model, value: f64) -> Interval {
+        let variate = |coefficients: &[f64]| model.maximum(0, coefficients).to_gumbel(value);
+        let estimate = variate(self.coefficients);
+        let [lower, upper] = match self.method {
+            Method::Replicates(_) => return self.interval(&|set| gumbel_exceedance(variate(set))),
+            Method::Profile if !estimate.is_nan() => {
+                self.profile_variate(model, value).unwrap_or([f64::NAN; 2])
+            }
+            _ => {
+                let found = self.interval(&variate);
+                [found.lower, found.upper]
+            }
+        };
+        let [estimate, lower, upper] = [estimate, upper, lower].map(gumbel_exceedance);
+        Interval { estimate, lower, upper }
+    }
+
+    /// The Gumbel variate is infinite where `value` leaves the support, so first profile the
+    /// smooth quantity 1 + shape z, to see whether the confidence region has such points.
+    fn profile_variate(&mut self, model: &Model, value: f64) -> Option<[f64; 2]> {
+        let variate = |coefficients: &[f64]| model.maximum(0, coefficients).to_gumbel(value);
+        let room = |coefficients: &[f64]| {
+            let gev = model.maximum(0, coefficients);
+            gev.scale + gev.shape * (value - gev.location)
+        };
+        let scaling = self.profile.as_ref()?.objective.scaling.clone();
+        let estimate = variate(self.coefficients);
+        let (outside, from) = if estimate.is_finite() {
+            let least = self.limit(&room, None, Side::Lower);
+            let outside = least.filter(|limit| limit.value <= 0.0);
+            (outside.map(|limit| variate(&scaling.coefficients(&limit.x))), None)
+        } else {
+            let most = self.limit(&room, None, Side::Upper)?;
+            if most.value <= 0.0 {
+                return Some([estimate; 2]);
+            }
+            (Some(estimate), Some(most.x))
+        };
+        Some([(Side::Lower, f64::NEG_INFINITY), (Side::Upper, f64::INFINITY)].map(|(side, end)| {
+            if outside == Some(end) {
+                return end;
+            }
+            self.limit(&variate, from.as_deref(), side).map_or(f64::NAN, |limit| limit.value)
+        }))
+    }
+}

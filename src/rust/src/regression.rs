@@ -1,0 +1,199 @@
+//! Fits, intervals and resampling for the extreme value regressions.
+
+use cloudburst_core::models::regression::{
+    Failure, Family, Fit, Resampler, Scheme, fit, threshold_for_rate,
+};
+use cloudburst_core::parallel::{self, Runner};
+use cloudburst_core::random::Stream;
+use extendr_api::prelude::*;
+
+use crate::bridge::{Fields, Outcome, malformed, respond, with_na};
+use crate::problem::{Problem, designs};
+
+type Attempt = std::result::Result<Fit, Failure>;
+
+/// Positions in R's `c("ok", "boundary", "failed")`.
+fn status(attempt: &Attempt) -> i32 {
+    attempt.as_ref().map_or(3, |fit| if fit.on_boundary { 2 } else { 1 })
+}
+
+/// `len` values from each attempt, one after another, and NA where it has none.
+fn gather(attempts: &[Attempt], len: usize, values: impl Fn(&Fit) -> Option<&[f64]>) -> Vec<f64> {
+    let missing = vec![f64::na(); len];
+    let each = attempts.iter().map(|attempt| attempt.as_ref().ok().and_then(&values));
+    each.flat_map(|values| values.unwrap_or(&missing)).copied().collect()
+}
+
+/// The result that R's `new_ml_fit()` reads.
+pub fn pack_fits(attempts: &[Attempt], names: &[&str], thresholds: Vec<f64>) -> List {
+    let scalar =
+        |field: fn(&Fit) -> &f64| gather(attempts, 1, |fit| Some(std::slice::from_ref(field(fit))));
+    let failures = || attempts.iter().filter_map(|attempt| attempt.as_ref().err());
+    list!(
+        coefficients = gather(attempts, names.len(), |fit| Some(&fit.coefficients)),
+        vcov = gather(attempts, names.len().pow(2), |fit| fit
+            .covariance
+            .as_ref()
+            .map(|v| v.as_slice())),
+        loglik = scalar(|fit| &fit.log_likelihood),
+        lowest_shape = scalar(|fit| &fit.shape_range.0),
+        highest_shape = scalar(|fit| &fit.shape_range.1),
+        threshold = with_na(thresholds),
+        status = attempts.iter().map(status).collect::<Vec<i32>>(),
+        reasons = failures().map(|failure| failure.explain(names)).collect::<Vec<String>>(),
+        bad_input = failures().any(Failure::is_bad_input),
+    )
+}
+
+/// Fits every site. A threshold that is NA comes from the stationary fit and `request$rate`.
+#[extendr]
+fn rust_fit_sites(request: List) -> List {
+    respond(&request, |request, runner| {
+        let problem = Problem::new(request)?;
+        let rate = request.number("rate").unwrap_or(f64::NAN);
+        let results = runner.map(problem.sites(), problem.fit_cost(), |site| {
+            let mut sample = problem.site(site);
+            let Family::Rate { mut threshold } = sample.model.family else {
+                return (fit(&sample), f64::NAN);
+            };
+            if threshold.is_nan() {
+                match threshold_for_rate(&sample, rate) {
+                    Ok(found) => threshold = found,
+                    Err(failure) => return (Err(failure), f64::NAN),
+                }
+            }
+            sample.model.family = Family::Rate { threshold };
+            (fit(&sample), threshold)
+        })?;
+        let (attempts, thresholds): (Vec<Attempt>, Vec<f64>) = results.into_iter().unzip();
+        Ok(pack_fits(&attempts, &request.texts("names")?, thresholds))
+    })
+}
+
+/// The parameters at `request$row` of `request$designs`, for each `request$site`.
+#[extendr]
+fn rust_row_parameters(request: List) -> List {
+    respond(&request, |request, _| {
+        let (problem, designs) = (Problem::new(request)?, designs(request, "designs")?);
+        let coefficients = request.numbers("coefficients")?;
+        let mut columns: [Vec<f64>; 5] = Default::default();
+        for (&site, &row) in request.integers("site")?.iter().zip(request.integers("row")?) {
+            let model = problem.model_at(site as usize - 1, designs, row as usize - 1);
+            let coefficients = problem.share(coefficients, site as usize - 1);
+            let [leading, linked_scale, _] = model.parameters(0, coefficients);
+            let gev = model.maximum(0, coefficients);
+            let values = [gev.location, gev.scale, gev.shape, leading, linked_scale];
+            columns.iter_mut().zip(values).for_each(|(column, value)| column.push(value));
+        }
+        let names = ["location", "scale", "shape", "leading", "excess_scale"];
+        List::from_names_and_values(names, columns.map(with_na)).map_err(|_| malformed("names"))
+    })
+}
+
+#[extendr]
+fn rust_coefficient_intervals(request: List) -> List {
+    respond(&request, |request, runner| {
+        let positions = request.integers("position")?;
+        Problem::new(request)?.intervals(request, runner, |uncertainty, _, query| {
+            uncertainty.interval(&|coefficients| coefficients[positions[query] as usize - 1])
+        })
+    })
+}
+
+/// Return levels where `request$value` holds probabilities, or probabilities where it holds levels.
+#[extendr]
+fn rust_tail_intervals(request: List) -> List {
+    respond(&request, |request, runner| {
+        let (problem, designs) = (Problem::new(request)?, designs(request, "designs")?);
+        let (rows, values) = (request.integers("row")?, request.numbers("value")?);
+        let wants_levels = request.text("quantity")? == "level";
+        problem.intervals(request, runner, |uncertainty, site, query| {
+            let model = problem.model_at(site, designs, rows[query] as usize - 1);
+            match wants_levels {
+                true => uncertainty.return_level(&model, values[query]),
+                false => uncertainty.exceedance(&model, values[query]),
+            }
+        })
+    })
+}
+
+/// Runs `request$replicates` replicates at each site that has a fit, then `summarise`s them.
+fn replicate_sites<T: Send, U: Send>(
+    request: &Fields,
+    runner: &Runner,
+    replicate: impl Fn(&Resampler, &mut Stream) -> T + Sync,
+    summarise: impl Fn(&Resampler, Vec<T>) -> U + Sync,
+) -> Outcome<Vec<Option<U>>> {
+    let problem = Problem::new(request)?;
+    let (coefficients, seed) = (request.numbers("coefficients")?, request.seed()?);
+    let replicates = request.count("replicates")?;
+    let steps = problem.sites() * replicates;
+    let one_site = |site: usize| {
+        let coefficients = problem.share(coefficients, site);
+        let resampler = Resampler::new(problem.site(site), coefficients).ok();
+        let Some(resampler) = resampler.filter(|_| !coefficients[0].is_nan()) else {
+            parallel::advance(replicates);
+            return Ok(None);
+        };
+        let results = parallel::map(replicates, |index| {
+            parallel::advance(1);
+            replicate(&resampler, &mut seed.child(site).child(index).stream())
+        })?;
+        Ok(Some(summarise(&resampler, results)))
+    };
+    let all_sites = || parallel::map(problem.sites(), one_site)?.into_iter().collect();
+    Ok(runner.run(steps, steps as f64 * problem.fit_cost(), all_sites)?)
+}
+
+#[extendr]
+fn rust_bootstrap(request: List) -> List {
+    respond(&request, |request, runner| {
+        let scheme =
+            if request.text("scheme")? == "cases" { Scheme::Cases } else { Scheme::Parametric };
+        let (size, replicates) = (Problem::new(request)?.size(), request.count("replicates")?);
+        let sites = replicate_sites(
+            request,
+            runner,
+            |resampler, stream| resampler.refit(scheme, stream),
+            |_, attempts| {
+                let on_boundary = attempts.iter().filter(|attempt| status(attempt) == 2).count();
+                (gather(&attempts, size, |fit| Some(&fit.coefficients)), on_boundary as i32)
+            },
+        )?;
+        let no_fit = (vec![f64::na(); size * replicates], 0);
+        let sites = || sites.iter().map(|site| site.as_ref().unwrap_or(&no_fit));
+        Ok(list!(
+            coefficients = sites().flat_map(|site| &site.0).copied().collect::<Vec<f64>>(),
+            boundary = sites().map(|site| site.1).collect::<Vec<i32>>(),
+        ))
+    })
+}
+
+#[extendr]
+fn rust_goodness_of_fit(request: List) -> List {
+    respond(&request, |request, runner| {
+        let sites = replicate_sites(
+            request,
+            runner,
+            |resampler, stream| resampler.simulated_distance(stream),
+            |resampler, distances| {
+                let observed = resampler.observed_distance();
+                let refitted = || distances.iter().flatten();
+                let as_large = refitted().filter(|&&distance| distance >= observed).count();
+                [observed, as_large as f64, refitted().count() as f64]
+            },
+        )?;
+        let column = |k: usize| with_na(sites.iter().map(|site| site.map_or(f64::NAN, |s| s[k])));
+        Ok(list!(statistic = column(0), as_large = column(1), refitted = column(2)))
+    })
+}
+
+extendr_module! {
+    mod regression;
+    fn rust_fit_sites;
+    fn rust_row_parameters;
+    fn rust_coefficient_intervals;
+    fn rust_tail_intervals;
+    fn rust_bootstrap;
+    fn rust_goodness_of_fit;
+}
