@@ -11,7 +11,7 @@ regular_dly_records <- function(bytes) {
     return(NULL)
   }
   if (grepl(dly_start_pattern(), rawToChar(bytes[1:26])) && all(bytes[270 * seq_len(n)] == 10)) {
-    matrix(bytes, 270)
+    `dim<-`(bytes, c(270, n))
   }
 }
 
@@ -25,17 +25,19 @@ padded_dly_records <- function(lines) {
 }
 
 #' Right-aligned whole numbers, or NA where a field is not one
-#' @param bytes Raw vector of fields, end to end.
+#' @param records Raw matrix with a column for each line.
+#' @param offsets Integer: the number of bytes before each field.
 #' @param width Integer: the bytes in a field.
 #' @noRd
-fixed_width_integers <- function(bytes, width) {
+fixed_width_integers <- function(records, offsets, width) {
   # As base-12 digits, with 10 for a blank and 11 for a minus, fields repeat and are checked once.
   symbols <- c(0:9, " ", "-")
-  digit <- match(0:255, utf8ToInt(paste(symbols, collapse = ""))) - 1
-  places <- 12^((width - 1):0)
-  code <- .colSums(digit[as.integer(bytes) + 1L] * places, width, length(bytes) / width)
+  digit <- match(0:255, utf8ToInt(paste(symbols, collapse = ""))) - 1L
+  code <- 0L
+  for (i in seq_len(width)) code <- code * 12L + digit[as.integer(records[offsets + i, ]) + 1L]
   by_distinct(code, function(code) {
-    text <- do.call(paste0, lapply(places, function(place) symbols[code %/% place %% 12 + 1]))
+    characters <- lapply(12^((width - 1):0), function(place) symbols[code %/% place %% 12 + 1])
+    text <- do.call(paste0, characters)
     as.double(replace(text, !grepl("^ *-?[0-9]+$", text), NA))
   })
 }
@@ -51,15 +53,16 @@ single_characters <- function(bytes) {
 #' @param line Integer: each record's line in the file.
 #' @noRd
 dly_element <- function(records, element, path, line) {
-  chosen <- which(.colSums(records[18:21, ] == charToRaw(element), 4, ncol(records)) == 4)
+  chosen <- seq_len(ncol(records))
+  for (i in 1:4) chosen <- chosen[records[17 + i, chosen] == charToRaw(element)[i]]
   if (!length(chosen)) {
     return(NULL)
   }
   records <- records[, chosen, drop = FALSE]
   offsets <- 21 + 8 * (0:30)
-  values <- fixed_width_integers(records[rep(offsets, each = 5) + 1:5, ], 5)
-  year <- fixed_width_integers(records[12:15, ], 4)
-  month <- fixed_width_integers(records[16:17, ], 2)
+  values <- fixed_width_integers(records, offsets, 5)
+  year <- fixed_width_integers(records, 11, 4)
+  month <- fixed_width_integers(records, 15, 2)
   first <- calendar_days(year, month, 1)
   n_days <- calendar_days(year + month %/% 12, month %% 12 + 1, 1) - first
   exists <- rep(1:31, length(chosen)) <= rep(n_days, each = 31)
@@ -159,7 +162,8 @@ with_multiday_totals <- function(series, totals) {
   back <- sequence(span) - 1
   covered <- list(station = rep(totals$station, span), time = rep(totals$time, span) - back)
   flag <- ifelse(back == 0, "A", ".")
-  row <- match_station_times(covered, series)
+  near <- which(series$time %in% covered$time)
+  row <- near[match_station_times(covered, rain_series_rows(series, near))]
   repeats_total <- back == 0 & series$prcp[row] == rep(totals$total, span) &
     !rep(totals$span, span) %in% 1 & series$prcp[row] > 0
   blank <- !is.na(row) & (is.na(series$prcp[row]) | series$mflag[row] == "P" | repeats_total)

@@ -64,10 +64,12 @@ series_row_label <- function(series, row) {
 #' @param path String, or `NULL` for repeats between files.
 #' @noRd
 without_repeats <- function(series, rule, path = NULL) {
-  again <- c(FALSE, diff(series$time) == 0) & !starts_station(series$station)
-  if (!any(again)) {
+  tied <- which(diff(series$time) == 0)
+  tied <- tied[series$station[tied] == series$station[tied + 1]]
+  if (!length(tied)) {
     return(series)
   }
+  again <- replace(logical(length(series$time)), tied + 1, TRUE)
   group <- cumsum(!again)
   # A row that is merely empty yields to one with an amount or a verdict on it.
   empty <- is.na(series$prcp) & series$qflag %in% c("", "M") & !is_accumulation(series$mflag)

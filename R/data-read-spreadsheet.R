@@ -50,12 +50,12 @@ warn_of_respelled_stations <- function(stations, path) {
 without_footer <- function(grid, times, values) {
   grid <- grid_rows(grid, which(Reduce(`|`, lapply(grid$cells[c(times, values)], nzchar))))
   text <- grid$cells[[times[1]]]
-  dated <- by_distinct(text, function(text) {
-    first_word <- sub("[^a-z].*", "", fold_text(text))
-    grepl("^'?\\d", text) | !is.na(month_from_name(first_word)) |
-      (is_date_text(text) & grepl("^(mon|tue|wed|thu|fri|sat|sun)", first_word))
-  })
-  last <- max(0, which(dated))
+  last <- max(0, grep("^'?\\d", text, perl = TRUE))
+  rest <- text[seq_along(text) > last]
+  first_word <- sub("[^a-z].*", "", fold_text(rest))
+  dated <- !is.na(month_from_name(first_word)) |
+    (is_date_text(rest) & grepl("^(mon|tue|wed|thu|fri|sat|sun)", first_word))
+  last <- last + max(0, which(dated))
   if (last == 0 || last == length(text)) {
     return(grid)
   }

@@ -71,19 +71,29 @@ text_grid <- function(lines) {
 marked_fields <- function(text, separator) {
   mark <- paste0("[", separator, "]")
   quoted_field <- paste0("(?<![^", separator, "]) *+\"(?:[^\"]++|\"\")*+\" *?(?=", mark, "|$)")
-  gsub(paste0(quoted_field, "(*SKIP)(*FAIL)|", mark), "\037", text, perl = TRUE)
+  plain <- !grepl("\"", text, fixed = TRUE)
+  text[plain] <- gsub(separator, "\037", text[plain], fixed = TRUE)
+  text[!plain] <- gsub(paste0(quoted_field, "(*SKIP)(*FAIL)|", mark), "\037", text[!plain],
+                       perl = TRUE)
+  text
 }
 
-trimmed_cells <- function(text) trimws(replace(text, is.na(text), ""), whitespace = "[\\h\\v]")
+trimmed_cells <- function(text) {
+  text[is.na(text)] <- ""
+  padded <- grepl("^\\s|\\s$|[^ -~]", text, perl = TRUE)
+  replace(text, padded, trimws(text[padded], whitespace = "[\\h\\v]"))
+}
 
 unquoted_cells <- function(text) {
-  text <- sub("^=?\"(.*)\"$", "\\1", trimmed_cells(text), perl = TRUE)
-  trimmed_cells(gsub("\"\"", "\"", text, fixed = TRUE))
+  text <- trimmed_cells(text)
+  rows <- grep("\"", text, fixed = TRUE)
+  inner <- sub("^=?\"(.*)\"$", "\\1", text[rows], perl = TRUE)
+  replace(text, rows, trimmed_cells(gsub("\"\"", "\"", inner, fixed = TRUE)))
 }
 
 # A quoted note may span lines, but a stray quote must not swallow rows of data.
 with_notes_joined <- function(lines, separator) {
-  odd <- which(count_character(lines$text, "\"") %% 2 == 1)
+  odd <- grep("^(?:[^\"]*+\"[^\"]*+\")*+[^\"]*+\"", lines$text, perl = TRUE)
   opens <- grepl("(^|\037) *\"([^\"]|\"\")*$", marked_fields(lines$text[odd], separator))
   like_data <- paste0("(\\d[-/.]\\w+[-/.]\\d+[^ ]*( [0-9:]+)?|\\d{4})[", separator, "]")
   kept <- rep(TRUE, length(lines$text))

@@ -1,28 +1,40 @@
 # Time stamps from a table's columns. Seconds count from midnight.
 
 #' Split the time of day from the date
-#' @param folded Character vector from `fold_text()`.
-#' @return A list of `date` (text), `seconds` (NA for an impossible time) and `offset` (seconds
-#'   east of UTC, or NA).
+#' @param text Character vector.
+#' @return A list of `date` and `clock`, which is "0:00" where there is no time.
 #' @noRd
-split_clock <- function(folded) {
-  folded <- sub("^(\\d{8})t?(\\d\\d)$", "\\1 \\2:00", folded, perl = TRUE)
-  folded <- sub("^(\\d{8})[t ]?(\\d\\d)(\\d\\d)(00)?z?$", "\\1 \\2:\\3", folded, perl = TRUE)
-  parts <- captured_groups(folded, paste0(
-    "^(.*?\\d)\\.?[ t_,]+(\\d{1,2})[:h](\\d\\d)(?::(\\d\\d(?:\\.\\d+)?))? *(?:([ap])\\.?m\\.?)?",
+split_clock <- function(text) {
+  compact <- grep("^\\d{8}[ Tt]?\\d\\d(\\d\\d(00)?)?[Zz]?$", text, perl = TRUE)
+  digits <- paste0(gsub("\\D", "", text[compact], perl = TRUE), "00")
+  text[compact] <- sub("^(.{8})(..)(..).*", "\\1 \\2:\\3", digits, perl = TRUE)
+  found <- regexpr("(?<=\\d)\\.?[ Tt_,]+(?=\\d\\d?[:Hh]\\d\\d)", text, perl = TRUE)
+  timed <- which(found > 0)
+  clock <- rep("0:00", length(text))
+  clock[timed] <- substring(text[timed], (found + attr(found, "match.length"))[timed])
+  list(date = replace(text, timed, substr(text[timed], 1, found[timed] - 1)), clock = clock)
+}
+
+#' Read times such as "7:30 PM" and "19:30:00+01:00"
+#' @param text Character vector.
+#' @return A list of `seconds` (NA if not a time) and `offset` (seconds east of UTC, or NA).
+#' @noRd
+clock_seconds <- function(text) {
+  distinct <- unique(text)
+  parts <- captured_groups(fold_text(distinct), paste0(
+    "^(\\d\\d?)[:h](\\d\\d)(?::(\\d\\d(?:\\.\\d+)?))? *(?:([ap])\\.?m\\.?)?",
     " *(z|utc|gmt)? *(?:([-+])(\\d\\d):?(\\d\\d)?)?$"
   ))
-  timed <- !is.na(parts[, 1])
-  parts[!timed, ] <- ""
   number <- function(column) replace(as.double(parts[, column]), !nzchar(parts[, column]), 0)
-  hour <- number(2)
-  half <- nzchar(parts[, 5])
-  hour[half] <- ifelse(hour[half] > 12, NA, hour[half] %% 12 + 12 * (parts[half, 5] == "p"))
-  seconds <- round(hour * 3600 + number(3) * 60 + number(4))
-  seconds[which(seconds > 86400 | number(3) > 59 | number(4) > 60)] <- NA
-  offset <- ifelse(parts[, 7] == "-", -1, 1) * (number(8) * 3600 + number(9) * 60)
-  offset[!nzchar(parts[, 6]) & !nzchar(parts[, 7])] <- NA
-  list(date = ifelse(timed, parts[, 1], folded), seconds = seconds, offset = offset)
+  hour <- number(1)
+  half <- parts[, 4] %in% c("a", "p")
+  hour[half] <- ifelse(hour[half] > 12, NA, hour[half] %% 12 + 12 * (parts[half, 4] == "p"))
+  seconds <- round(hour * 3600 + number(2) * 60 + number(3))
+  seconds[which(seconds > 86400 | number(2) > 59 | number(3) > 60)] <- NA
+  offset <- ifelse(parts[, 6] == "-", -1, 1) * (number(7) * 3600 + number(8) * 60)
+  offset[!nzchar(parts[, 5]) & !nzchar(parts[, 6])] <- NA
+  row <- match(text, distinct)
+  list(seconds = seconds[row], offset = offset[row])
 }
 
 #' Read a column of dates, with or without times
@@ -35,10 +47,11 @@ split_clock <- function(folded) {
 cell_stamps <- function(grid, text, options) {
   distinct <- unique(text)
   row <- match(text, distinct)
-  clock <- split_clock(sub("^'", "", fold_text(distinct)))
-  dates <- unique(clock$date)
-  spelled <- spelled_days(dates, options, grid$path)
-  days <- spelled[match(clock$date, dates)]
+  parts <- split_clock(distinct)
+  clock <- clock_seconds(parts$clock)
+  dates <- unique(parts$date)
+  spelled <- spelled_days(sub("^'", "", fold_text(dates)), options, grid$path)
+  days <- spelled[match(parts$date, dates)]
   seconds <- clock$seconds + round(days %% 1 * 86400)
   check_cells(grid, text, !is.na(seconds)[row], "is not a date",
               if (!is.null(options$date_order)) paste(" in the order", quoted(options$date_order)),
@@ -58,8 +71,7 @@ cell_clock <- function(grid, text) {
   seconds <- by_distinct(text, function(text) {
     number <- text_to_numbers(text)
     if (anyNA(number)) {
-      clock <- split_clock(paste("1", fold_text(text)))
-      ifelse(clock$date == "1", clock$seconds, NA)
+      clock_seconds(text)$seconds
     } else if (all(number %% 1 == 0)) {
       if (max(number) <= 24) number <- number * 100
       ifelse(number %% 100 < 60, number %/% 100 * 3600 + number %% 100 * 60, NA)
