@@ -24,11 +24,15 @@ usual_column_names <- function(role) {
   )
 }
 
+time_column_names <- function() {
+  unlist(lapply(c("date", "year", "month", "day", "yday", "hour"), usual_column_names))
+}
+
 rain_name_pattern <- function() {
   paste0(
     "rain(?<!drain|grain|train|terrain)|precip|prcp|niederschl|neerslag|nederb|nedbo|lluvia|",
-    "pluie|pluvio|pioggia|chuva|\\b(prec|pcp|ppt|pr|rr|rr1|rr24|rsk|regen\\w*|regn|opad\\w*|",
-    "srazk\\w*|sade\\w*|hpcp|csapadek)\\b"
+    "pluie|pluvio|pioggia|chuva|\\b(prec|pcp|ppt|pr|rr|rr1|rr24|rsk?|regen\\w*|regn|",
+    "opad\\w*|srazk\\w*|sade\\w*|csapadek)\\b"
   )
 }
 
@@ -161,8 +165,8 @@ amount_columns <- function(grid, choice, taken) {
       grepl("^[-+<]?[0-9.,]+ ?(mm|in)?$|^T$", text) | is_missing_word(fold_text(text))
     })
     counts_rows <- vapply(grid$cells, function(x) isTRUE(all(diff(whole_numbers(x)) == 1)), NA)
-    parts <- unlist(lapply(c("year", "month", "day", "yday"), usual_column_names))
-    other <- grepl(other_quantity_pattern(), grid$keys) | grid$keys %in% setdiff(parts, "mm") |
+    other <- grepl(other_quantity_pattern(), grid$keys) |
+      grid$keys %in% setdiff(time_column_names(), "mm") |
       (counts_rows & !nzchar(grid$keys) & seq_along(grid$keys) == 1)
     found <- setdiff(numeric, c(taken, which(other), grep("flag|qual|^id$", grid$keys)))
   }

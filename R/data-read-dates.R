@@ -147,6 +147,8 @@ spelled_days <- function(text, options, path) {
   }
   order[is.na(order)] <- "ymd"
   days <- ifelse(is.na(serial), days_in_order(spelling$fields, order, last_year), serial)
+  # Among days, a date without one was cut short or labels a monthly total.
+  if (!all(spelling$monthly[!is.na(days)])) days[spelling$monthly & is.na(serial)] <- NA
   check_half_converted(days, is_open, text, path)
   short <- which(!is.na(days) & is.na(serial) & rowSums(nchar(spelling$fields) == 4) == 0)
   if (length(short) && is.null(options$last_year)) {

@@ -42,7 +42,8 @@ flags_in_columns <- function(grid, column) {
     flags[[2]] <- blank
     found[2] <- NA
   }
-  unused <- setdiff(grep("flag|qualit|calidad|\\b(qc|qn|q)\\b", grid$keys), c(found, column))
+  about_quality <- grepl("flag|qualit|calidad|\\b(qc|qn|q|qrr1?)\\b", grid$keys)
+  unused <- setdiff(which(about_quality), c(found, column))
   unused <- unused[vapply(grid$cells[unused], function(x) any(nzchar(x)), NA)]
   if (length(unused) && is.na(found[2])) {
     file_warn(grid$path, "the codes in ", column_labels(grid, unused), " are not applied: ",

@@ -37,10 +37,7 @@ headed_grid <- function(grid, landmarks) {
   above <- top[seq_len(max(0, row - 1)), , drop = FALSE]
   header <- if (row > 0) top[row, ] else character(ncol(top))
   header_fields <- grid$n_fields[row]
-  if (max(0, colSums(matrix(is_date_text(above), ncol = ncol(top)))) > 5) {
-    file_abort(grid$path, "this header follows other rows of data. Put each table in a file of ",
-               "its own.", line = grid$line[row])
-  }
+  header_line <- grid$line[row]
   grid$titles <- trimws(apply(above, 1, paste, collapse = " "))
   is_header <- Reduce(`&`, Map(`==`, grid$cells, header))
   grid <- grid_rows(grid, which(seq_along(is_header) > row & !is_header & !is_comment_row(grid)))
@@ -53,6 +50,10 @@ headed_grid <- function(grid, landmarks) {
   grid$subheader <- apply(top[seq_len(first - 1) * (row > 0), , drop = FALSE], 2, paste,
                           collapse = " ")
   grid <- grid_rows(grid, first:length(grid$line))
+  if (holds_data(above, grid_row(grid, 1))) {
+    file_abort(grid$path, "this header follows other rows of data. Put each table in a file of ",
+               "its own.", line = header_line)
+  }
   if (row > 0) check_row_widths(grid, header, header_fields)
 
   used <- nzchar(header) | vapply(grid$cells, function(x) any(nzchar(x)), NA)
@@ -71,6 +72,17 @@ is_comment_row <- function(grid) {
   seq_along(grid$line) %in% marked[!has_data | grid$cells[[1]][marked] == "#"]
 }
 
+#' Do the rows above a header hold a table of their own?
+#' @param above Character matrix.
+#' @param first Character: the first row of data under the header.
+#' @noRd
+holds_data <- function(above, first) {
+  kind <- function(text) is_date_text(text) + is_datum(text)
+  kinds <- matrix(kind(above), ncol = length(first))
+  alike <- colSums(t(kinds) != kind(first)) == 0 & sum(is_datum(first)) >= 2
+  any(alike) || any(colSums(kinds == 2) > 5)
+}
+
 is_prose <- function(grid) {
   grid$separator == " " && mean(grid$n_fields == commonest(grid$n_fields)) < 0.5
 }
@@ -86,8 +98,9 @@ check_row_widths <- function(grid, header, header_fields) {
     longer <- grid$n_fields > header_fields
     if (grid$separator == " ") {
       beyond <- grid$n_fields != header_fields
-    } else if (!all(longer)) {
-      beyond <- beyond | (longer & grepl("^[0-9]+$", grid$cells[[named]]))
+    } else if (!all(longer) || !column_key(header[max(named - 1, 1)]) %in% time_column_names()) {
+      is_digits <- function(column) grepl("^[0-9]+$", grid$cells[[max(column, 1)]])
+      beyond <- beyond | (longer & is_digits(named) & is_digits(named - 1))
     }
   }
   wrong <- which(beyond)

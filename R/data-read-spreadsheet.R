@@ -5,11 +5,13 @@
 #' @return A series: see `new_rain_series()`.
 #' @noRd
 read_rain_table <- function(grid, options) {
+  grid <- rows_of_rain(grid)
   times <- time_columns(grid, options$time)
   station <- station_column(grid, options$station)
   values <- amount_columns(grid, options$value, c(times, station))
   grid <- without_footer(grid, times, values)
   clock <- table_clock(grid, grid_stamps(grid, times, options), station, options)
+  if (is.null(options$step)) warn_of_odd_spacing(grid_stations(grid, station, ""), clock, grid$path)
   distinct <- unique(grid_stations(grid, station, ""))
   warn_of_respelled_stations(distinct, grid$path)
   if (length(values) > 1 && length(distinct) > 1) {
@@ -25,6 +27,23 @@ read_rain_table <- function(grid, options) {
     }
     table_series(grid, column, stations, clock, options)
   }))
+}
+
+# A long table lists several quantities, and names each row's in a column.
+rows_of_rain <- function(grid) {
+  column <- match(TRUE, grid$keys %in% c("element", "datatype", "variable", "parameter"))
+  quantities <- setdiff(if (is.na(column)) "" else grid$cells[[column]], "")
+  keys <- column_key(quantities)
+  if (length(keys) <= 1 && !any(grepl(other_quantity_pattern(), keys))) {
+    return(grid)
+  }
+  rain <- quantities[grepl(rain_name_pattern(), keys, perl = TRUE)]
+  if (length(rain) != 1) {
+    file_abort(grid$path, column_labels(grid, column), " lists ", listed(quoted(quantities)),
+               ". Keep only the rows of rainfall.")
+  }
+  file_inform(grid$path, "only the rows of ", quoted(rain), " are read.")
+  grid_rows(grid, which(grid$cells[[column]] == rain))
 }
 
 grid_stations <- function(grid, column, fallback) {
@@ -68,72 +87,6 @@ without_footer <- function(grid, times, values) {
   grid_rows(grid, seq_len(last))
 }
 
-#' The intervals between each station's distinct times
-#' @param station Character vector.
-#' @param time Numeric vector.
-#' @noRd
-station_intervals <- function(station, time) {
-  sorted <- order(station, time, method = "radix")
-  intervals <- diff(time[sorted])[!starts_station(station[sorted])[-1]]
-  intervals[intervals > 0]
-}
-
-commonest <- function(x) {
-  distinct <- sort(unique(x))
-  distinct[which.max(tabulate(match(x, distinct)))]
-}
-
-#' Decide between dates and times
-#' @param grid A headed grid.
-#' @param stamps A list from `grid_stamps()`.
-#' @param station Integer position of the station column, or none.
-#' @param options List of `read_rain()`'s arguments.
-#' @return A list of `time` (days or seconds), `daily` and `step` (seconds).
-#' @noRd
-table_clock <- function(grid, stamps, station, options) {
-  station <- grid_stations(grid, station, "")
-  time <- stamps$days * 86400 + stamps$seconds + stamps$shift
-  intervals <- if (any(stamps$seconds != stamps$seconds[1])) station_intervals(station, time)
-  # A gauge read once a day is daily, even if the hour of reading wanders.
-  hourly <- identical(options$step, "hour")
-  if (!hourly && (!length(intervals) || mean(intervals < 20 * 3600) < 0.1)) {
-    return(daily_clock(stamps, station, length(intervals) > 0, options$step, grid$path))
-  }
-  step <- if (hourly) 3600 else commonest(intervals)
-  stamp <- options$stamp
-  if (is.null(stamp)) {
-    stamp <- if (any(stamps$seconds == 86400) || "hour ending" %in% grid$keys) "end" else "start"
-    file_inform(grid$path, "each time is taken as the ", stamp, " of its ", step / 60, " minutes. ",
-                "Give `stamp = \"start\"` or `stamp = \"end\"` to settle it.")
-  }
-  list(time = time - step * (stamp == "end"), daily = FALSE, step = step)
-}
-
-daily_clock <- function(stamps, station, has_times, step, path) {
-  if (has_times && is.null(step)) {
-    file_inform(path, "the rows are a day or more apart, so they are read as daily totals. If ",
-                "each is one hour's rain, give `step = \"hour\"`.")
-  }
-  if (is.null(step) || (step == "day" && stamps$monthly)) {
-    check_daily_spacing(station_intervals(station, stamps$days), stamps$monthly, path)
-  }
-  list(time = stamps$days, daily = TRUE, step = if (identical(step, "month")) NA_real_ else 86400)
-}
-
-check_daily_spacing <- function(intervals, monthly, path) {
-  mostly <- function(days, least) length(intervals) >= least && mean(intervals %in% days) >= 0.7
-  if (monthly || (mostly(28:31, 1) && min(intervals) >= 28)) {
-    file_abort(path, "these are monthly totals, not daily ones: ",
-               if (monthly) "the dates have no day" else "the dates are a month apart",
-               ". To read them as they are, give `step = \"month\"`",
-               if (!monthly) "; if each is one day's rain, `step = \"day\"`", ".")
-  }
-  if ((mostly(365:366, 2) || mostly(5:16, 5)) && min(intervals) >= 3) {
-    file_abort(path, "the dates are about ", stats::median(intervals), " days apart, so these may ",
-               "be totals over longer periods. If each is one day's rain, give `step = \"day\"`.")
-  }
-}
-
 table_series <- function(grid, column, station, clock, options) {
   cells <- cell_amounts(grid, grid$cells[[column]], options)
   unit <- if (is_ncei_daily(grid, column)) {
@@ -143,9 +96,10 @@ table_series <- function(grid, column, station, clock, options) {
                 hint = climate_data_online_hint(grid, column))
   }
   period <- rate_period(paste(grid$header[column], grid$subheader[column]))
-  if (is.null(options$units) && !is.na(period) && !identical(period, clock$step)) {
-    file_abort(grid$path, column_labels(grid, column), " is a rate, not the amount in each time ",
-               "step. Convert it; or, if it does hold amounts, give `units`.")
+  if (isTRUE(period != clock$step)) {
+    report <- if (is.null(options$units)) file_abort else file_warn
+    report(grid$path, column_labels(grid, column), " is a rate, not the amount in each time ",
+           "step. Convert it; with `units` given, it is read as amounts.")
   }
   flags <- table_flags(grid, column, monthly = is.na(clock$step))
   flags$mflag[cells$trace] <- "T"

@@ -26,14 +26,16 @@ count_character <- function(text, character) {
 guess_separator <- function(text) {
   text <- utils::head(text, 400)
   digits <- nchar(gsub("[^0-9]", "", text))
-  text <- text[digits >= min(4, max(digits))]
-  text <- without_quoted_text(utils::tail(text, max(3, length(text) / 2)))
-  for (separator in c("\t", ";", "|", ",")) {
-    if (mean(grepl(separator, text, fixed = TRUE)) >= 0.5) {
-      return(separator)
-    }
-  }
-  " "
+  text <- without_quoted_text(text)
+  rows <- text[digits >= min(4, max(digits))]
+  rows <- utils::tail(rows, max(3, length(rows) / 2))
+  share <- function(separator, text) mean(grepl(separator, text, fixed = TRUE))
+  usual <- Filter(function(separator) share(separator, rows) >= 0.5, c("\t", ";", "|", ","))
+  # Semicolons in every row's notes are not separators if the header has only commas.
+  first <- match(TRUE, grepl(c(usual, " ")[1], text, fixed = TRUE))
+  commas <- count_character(text[first - 1:0], ",")
+  under_commas <- length(usual) > 1 && first > 1 && digits[first] >= 4 && digits[first - 1] < 4
+  if (under_commas && commas[1] >= 2 && commas[1] == commas[2]) "," else c(usual, " ")[1]
 }
 
 #' @param lines A list from `source_lines()`.

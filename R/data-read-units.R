@@ -35,13 +35,23 @@ unit_in_label <- function(label) {
   unit
 }
 
-#' The seconds in the unit of time of a rate such as "mm/h", or NA for an amount
+#' The seconds in the unit of time of a rate such as "mm/h"; 0 if unknown, and NA for an amount
 #' @param label String.
 #' @noRd
 rate_period <- function(label) {
-  per <- captured_groups(fold_text(label), "(?:mm|in|inch|inches|m-?2)(?:/|[ _]per[ _]|[ _])(\\w+)")
-  seconds <- c(s = 1, sec = 1, min = 60, h = 3600, hr = 3600, hour = 3600, d = 86400, day = 86400)
-  unname(seconds[per[1, 1]])
+  per <- captured_groups(fold_text(label), paste0(
+    "(?:mm|(?<![a-z])in|inch|inches|m-?2)( ?/ ?|[ _]per[ _]|[ _.*])(\\d*) ?([a-z]+)"
+  ))
+  words <- list("1" = "s sec", "60" = "min", "3600" = "h hr hour std stunde heure hora ora uur",
+                "86400" = "d day tag j jour dia giorno dag")
+  known <- vapply(words, function(text) per[3] %in% word_list(text), NA)
+  if (any(known)) {
+    as.double(names(words)[known]) * max(1, whole_numbers(per[2]), na.rm = TRUE)
+  } else if (grepl("/|per", per[1])) {
+    0
+  } else {
+    NA_real_
+  }
 }
 
 # A title counts only where it plainly declares the unit: "a 127 mm gauge" does not.

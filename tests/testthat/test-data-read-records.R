@@ -129,3 +129,16 @@ test_that("the inventories, maxima and temperature series are read whole", {
   tidy <- read_record("nh_temperature_annual.csv.gz")
   expect_identical(gistemp$value[match(tidy$year, gistemp$year)], tidy$gistemp_nh_c)
 })
+
+test_that("a raw NOAA file goes through to a 100-year level that evd confirms", {
+  skip_if_not_installed("evd")
+  level <- read_rain(sample_path("USW00094728_first1500.dly")) |>
+    block_maxima(formula = prcp ~ 1, time = ~date) |>
+    suppressMessages() |>
+    gevfit(formula = prcp ~ 1) |>
+    return_level(100)
+  tidy <- read_record("nyc_central_park_daily.csv.xz", nrows = 10957)
+  maxima <- tapply(tidy$prcp_mm, substr(tidy$date, 1, 4), max)
+  peer <- evd::fgev(maxima, control = list(reltol = 1e-14))$estimate
+  expect_equal(level$estimate, evd::qgev(0.99, peer[[1]], peer[[2]], peer[[3]]), tolerance = 1e-4)
+})
