@@ -8,3 +8,8 @@ rust_coefficient_intervals <- function(request) .Call(wrap__rust_coefficient_int
 rust_tail_intervals <- function(request) .Call(wrap__rust_tail_intervals, request)
 rust_bootstrap <- function(request) .Call(wrap__rust_bootstrap, request)
 rust_goodness_of_fit <- function(request) .Call(wrap__rust_goodness_of_fit, request)
+rust_cluster_peaks <- function(request) .Call(wrap__rust_cluster_peaks, request)
+rust_peak_bootstrap <- function(request) .Call(wrap__rust_peak_bootstrap, request)
+rust_peak_goodness_of_fit <- function(request) .Call(wrap__rust_peak_goodness_of_fit, request)
+rust_risk_change <- function(request) .Call(wrap__rust_risk_change, request)
+rust_design_life_level <- function(request) .Call(wrap__rust_design_life_level, request)

@@ -1,0 +1,121 @@
+#' Fit trends in the frequency and intensity of storms to a full series
+#'
+#' The Poisson-GP model of peaks over a threshold \eqn{u}. Peaks arrive as a Poisson process with
+#' the yearly rate \eqn{\lambda}, and exceed the threshold by generalized Pareto amounts,
+#' \deqn{P(Y > y \mid Y > u) = \{1 + \xi (y - u) / \sigma_u\}^{-1 / \xi},}
+#' with \eqn{\log \lambda} and \eqn{\log \sigma_u} linear in covariates. The coefficients mean the
+#' same as those of [pgev()], and return periods are in years.
+#'
+#' @section Clusters:
+#' A cluster is the `decluster` time steps that start at a value above the threshold, and its first
+#' maximum is its peak. The next starts at the first exceedance after it has ended. Steps are
+#' counted on the clock, missing ones too, so rows on the two sides of a break in the record do not
+#' join because they are neighbours in the table. Sites never share a cluster.
+#'
+#' @section Missing values:
+#' The rate is per year of observed time. A step with `NA` or with no row is not observed, so dry
+#' steps must be present as zeros. This assumes that the missing times are like the others. A record
+#' that lacks whole seasons, or most of its steps, gets a warning.
+#'
+#' @section Covariates that change within the year:
+#' [return_level()] and [exceedance_prob()] describe a whole year with the given covariates. To
+#' combine seasons, use [design_life_level()] with its `duration`.
+#'
+#' @inheritParams pgev
+#' @inheritParams block_maxima
+#' @param formula Formula: the whole series on the left, the log rate's terms on the right.
+#' @param threshold Number in the data's units. With `by`, one for all sites, or a vector named by
+#'   site. Standard errors and bootstraps hold it fixed.
+#' @param decluster Whole number: a cluster's length in time steps. 1 keeps every exceedance. The
+#'   default suits daily data; a week of hourly data is 168.
+#' @param method String: `"mle"` for maximum likelihood.
+#' @param ... Must be empty.
+#' @param quantile Number between 0 and 1, to use instead of `threshold`: each site's threshold is
+#'   this quantile of all its values, dry steps included. The paper takes 0.995.
+#' @return A fit like that of [pgev()]. Its observations are the peaks: see
+#'   [its methods][cloudburst_pot_methods] and [plots][plot.cloudburst_pot].
+#' @inherit pgev references
+#' @examples
+#' daily <- transform(simulated_daily, decade = as.numeric(date - mean(date)) / 3652.5)
+#' fit <- potfit(prcp ~ decade, daily, quantile = 0.995, time = ~date)
+#' summary(fit)
+#' return_level(fit, c(10, 100), newdata = data.frame(decade = 3))
+#' @export
+potfit <- function(formula, data, threshold = NULL, time, scale = ~1, decluster = 7, method = "mle",
+                   by = NULL, ..., quantile = NULL,
+                   na.action = getOption("na.action", "na.omit")) {
+  check_dots_empty(...)
+  check_choice(method, "mle")
+  formulas <- list(rate = check_formula(formula, 2), scale = check_formula(scale, 1),
+                   shape = constant_formula)
+  data <- check_data(data)
+  check_formula(time, 1)
+  decluster <- check_count(decluster)
+  if (is.null(threshold) == is.null(quantile)) {
+    abort("Give either `threshold`, in the data's units, or `quantile`, such as 0.995.")
+  }
+  if (!is.null(quantile)) quantile <- check_number(quantile, 0, 1, open = TRUE)
+  setup <- regression_setup(formulas, data, by, na.action)
+  setup <- pot_setup(setup, time_column(time, data), threshold, quantile, decluster)
+  fit_pot(setup, match.call())
+}
+
+#' @export
+model_title.cloudburst_pot <- function(fit) "Poisson-GP fit"
+
+#' @param setup The result of `pot_setup()`.
+#' @param call The user's call.
+#' @noRd
+fit_pot <- function(setup, call) {
+  peaks <- peak_counts(setup)
+  needed <- length(coefficient_names(setup$parts)) + 2
+  shortage <- sprintf(
+    "this model needs at least %d peaks, and there are %d above the threshold of %s", needed, peaks,
+    in_digits(setup$problem$threshold, 4)
+  )
+  if (is.null(setup$sites) && peaks < needed) {
+    abort("Cannot fit ", backticked(deparse1(setup$formulas[[1]][[2]])), ": ", shortage, ".")
+  }
+  # The one warning comes below, when the messages are complete.
+  fit <- suppressWarnings(fit_regression(setup, "cloudburst_pot", call), "cloudburst_warning")
+  fit$nobs <- peaks
+  messages <- cbind(fit$message, vanishing_rate_doubts(fit), fit$series$doubt)
+  short <- peaks < needed & diff(fit$series$starts) > 0
+  messages[short, 1] <- shortage[short]
+  fit$message <- apply(messages, 1, function(own) {
+    if (all(is.na(own))) NA_character_ else paste(own[!is.na(own)], collapse = "; ")
+  })
+  warn_about_status(fit)
+  fit
+}
+
+# Where some covariates never had a peak, the likelihood rises for ever as their rate falls.
+vanishing_rate_doubts <- function(fit) {
+  vanishes <- problem_sites(fit)[which(row_parameters(fit)$leading < log(1e-9))]
+  ifelse(seq_len(site_count(fit)) %in% vanishes, paste(
+    "the fitted rate is 0 at some covariates, such as a season without a peak,",
+    "so their coefficients and standard errors mean nothing"
+  ), NA_character_)
+}
+
+peak_counts <- function(fit) tabulate(problem_sites(fit)[fit$problem$count > 0], site_count(fit))
+
+observed_years <- function(fit) diff(fit$series$starts) * fit$series$step_years
+
+#' @export
+site_fit.cloudburst_pot <- function(fits, site) {
+  fit <- NextMethod()
+  series <- fits$series
+  own <- site_span(series$starts, site)
+  per_site <- c("step", "step_years", "doubt")
+  series[per_site] <- lapply(series[per_site], `[`, site)
+  series[c("y", "clock")] <- lapply(series[c("y", "clock")], `[`, own)
+  series$row <- match(series$row[own], which(fits$site == site))
+  series$stretch <- series$stretch[own] - fits$problem$starts[site]
+  series$starts <- c(0L, length(own))
+  fit$series <- series
+  fit$problem$year <- fits$problem$year[site_span(fits$problem$starts, site)]
+  fit
+}
+
+site_span <- function(starts, site) starts[site] + seq_len(starts[site + 1] - starts[site])
