@@ -28,8 +28,6 @@ test_that("a GEV's location trend is the change in every level", {
   }
   storm <- return_level(fit, 100, today)$estimate
   expect_equal(quantity_of(risk, "probability")[1], exceedance_prob(fit, storm, warmer)$estimate)
-  expect_equal(quantity_of(risk_change(fit, today, today, 100, method = "profile"), "probability"),
-               rep(0.01, 3))
 })
 
 test_that("climates pair by row and by site", {

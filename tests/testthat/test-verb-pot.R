@@ -40,18 +40,18 @@ test_that("anova() compares fits whose covariates change at different times", {
   expect_refusal(anova(fit, update(larger, . ~ summer, scale = ~trend)), "not nested")
 })
 
-test_that("both bootstraps spread as the standard errors say", {
+test_that("the bootstraps spread as theory says, and that of years sees uneven counts", {
   set.seed(1)
-  for (type in c("parametric", "cases")) {
-    replicates <- bootfit(fit, 600, type)$bootstrap$coefficients
-    ratio <- apply(replicates, 1, sd) / tidy(fit)$std.error
-    expect_true(all(abs(log(ratio)) < if (type == "cases") 0.5 else 0.15))
-    expect_true(all(abs(rowMeans(replicates) - coef(fit)) < 0.3 * tidy(fit)$std.error))
-  }
-  repeated <- transform(daily, prcp = rep_len(prcp[1:3653], nrow(daily)) * (year %% 2 == 0))
-  bursts <- potfit(prcp ~ 1, repeated, 20, ~date)
-  expect_gt(sd(bootfit(bursts, 200, "cases")$bootstrap$coefficients[1, ]),
-            2 * tidy(bursts)$std.error[1])
+  n <- nobs(fit)
+  shape <- coef(fit)[[4]]
+  expected <- c(tidy(fit)$std.error[1:2], sqrt(2 * (1 + shape) / n), (1 + shape) / sqrt(n))
+  replicates <- bootfit(fit, 2000)$bootstrap$coefficients
+  expect_lt(max(abs(apply(replicates, 1, sd) / expected - 1)), 0.1)
+  expect_lt(max(abs(rowMeans(replicates) - coef(fit)) / expected), 0.3)
+
+  counts <- table(factor(augment(fit)$year, 1961:2020))
+  by_year <- bootfit(fit, 2000, "cases")$bootstrap$coefficients
+  expect_equal(sd(by_year[1, ]), sd(counts) / mean(counts) / sqrt(60), tolerance = 0.1)
 })
 
 test_that("simulated series give the coefficients back, and pass the test of fit", {
