@@ -40,7 +40,9 @@ run_engine <- function(binding, ..., .label = "Computing") {
       if (calls == 20) {
         bar <<- cli::cli_progress_bar(.label, total = total, auto_terminate = FALSE, .envir = frame)
       }
-      if (calls >= 20) cli::cli_progress_update(set = done, id = bar, force = TRUE, .envir = frame)
+      if (calls >= 20) {
+        cli::cli_progress_update(set = done, id = bar, force = calls == 20, .envir = frame)
+      }
       NULL
     }, interrupt = identity, error = identity)
     is.null(stopped_by)

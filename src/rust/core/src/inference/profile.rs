@@ -8,12 +8,14 @@
 use nalgebra::{DMatrix, DVector, DVectorView};
 
 use super::Target;
-use crate::optimise::{Bounds, Objective, central_differences, newton};
+use crate::optimise::{Bounds, Objective, central_differences, newton_within};
 
 /// The softer spring is quicker; the stiffer follows a sharply concave profile.
 const STIFFNESSES: [f64; 2] = [30.0, 1000.0];
 const LONGEST_MOVES: [f64; 2] = [1.5, 0.25];
-const MOST_MOVES: usize = 150;
+const MOST_MOVES: usize = 100;
+const MOST_FAILED_MOVES: usize = 5;
+const EVALUATIONS_PER_MOVE: usize = 300;
 
 /// A limit more than about 1e8 standard errors away is reported as infinite.
 const UNBOUNDED: f64 = 19.0;
@@ -103,12 +105,13 @@ impl<O: Objective> Profile<O> {
         };
         let (mut inner_aim, mut outer_aim) = (0.0, f64::INFINITY);
         let (mut inner, mut inner_distance) = (from.to_vec(), 0.0);
-        let mut start = inner.clone();
+        let (mut start, mut failed_moves) = (inner.clone(), 0);
 
         for _ in 0..MOST_MOVES {
-            let found = newton(&mut spring, &start, &self.bounds);
+            let found = newton_within(&mut spring, &start, &self.bounds, EVALUATIONS_PER_MOVE);
             if !found.converged {
-                if spring.aim - inner_aim < 1e-2 {
+                failed_moves += 1;
+                if failed_moves == MOST_FAILED_MOVES {
                     return None;
                 }
                 spring.aim = (inner_aim + spring.aim) / 2.0;

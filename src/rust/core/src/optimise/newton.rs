@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 use super::{Bounds, Objective};
 use crate::parallel::cancelled;
 
-const MOST_STEPS: usize = 200;
+const MOST_EVALUATIONS: usize = 600;
 const MOST_HALVINGS: usize = 50;
 const LONGEST_STEP: f64 = 3.0;
 
@@ -95,12 +95,23 @@ fn solve_with_flipped_curvature(mut hessian: DMatrix<f64>, step: &mut DVector<f6
 
 /// Finds a local minimum from `start`, or says that it did not.
 pub fn newton(objective: &mut dyn Objective, start: &[f64], bounds: &Bounds) -> Minimum {
+    newton_within(objective, start, bounds, MOST_EVALUATIONS)
+}
+
+/// The same, giving up after about `budget` evaluations.
+pub fn newton_within(
+    objective: &mut dyn Objective,
+    start: &[f64],
+    bounds: &Bounds,
+    budget: usize,
+) -> Minimum {
     let (mut point, mut trial) = (Point::new(start), Point::new(start));
     let mut step = DVector::zeros(start.len());
     let mut converged = false;
     point.evaluate(objective, bounds);
 
-    for _ in 0..MOST_STEPS {
+    let mut evaluations = 1;
+    while evaluations < budget {
         if point.value == f64::INFINITY || cancelled() {
             break;
         }
@@ -117,6 +128,7 @@ pub fn newton(objective: &mut dyn Objective, start: &[f64], bounds: &Bounds) -> 
                 *value = point.x[j] + length * step[j];
             }
             trial.evaluate(objective, bounds);
+            evaluations += 1;
             let enough = trial.value < point.value - 1e-4 * length * gain;
             length *= 0.5;
             enough

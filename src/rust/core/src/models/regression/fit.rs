@@ -14,8 +14,9 @@ use crate::optimise::{Bounds, Minimum, Objective, central_differences, newton};
 
 const FIRST_SHAPE: f64 = 0.1;
 const RESTART_SHAPES: [f64; 5] = [-0.6, -0.25, 0.0, 0.5, 1.2];
-const ORDINARY_SHAPES: std::ops::Range<f64> = -0.35..0.7;
-const ORDINARY_VALUES_PER_PARAMETER: usize = 10;
+
+/// The values for each parameter, and the shapes, at which the first optimum is the only one.
+const ORDINARY: [(usize, std::ops::Range<f64>); 2] = [(10, -0.35..0.7), (25, -0.6..2.0)];
 
 /// Interior runs stop here and leave the rest to the approach to the limit.
 const LOWEST_INTERIOR_SHAPE: f64 = -0.999;
@@ -63,7 +64,8 @@ pub fn threshold_for_rate(sample: &Sample, rate: f64) -> Result<f64, Failure> {
     Ok(gev.location + gev.scale * from_reduced(-rate.ln(), gev.shape))
 }
 
-struct Penalised<'a>(&'a mut Likelihood, Penalty<'a>);
+/// A likelihood with a penalty added, whose derivatives come from differences.
+pub struct Penalised<'a>(pub &'a mut Likelihood, pub Penalty<'a>);
 
 impl Objective for Penalised<'_> {
     fn evaluate(&mut self, x: &[f64], gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
@@ -98,6 +100,7 @@ impl Search<'_> {
                 let start = likelihood.start(shape, Matching::Quartiles);
                 runs.extend(start.map(|x| self.descend(likelihood, &x, &interior)));
             }
+            self.add_nested_runs(likelihood, &mut runs);
             if shape_is_free {
                 self.add_boundary_runs(likelihood, &mut runs);
             }
@@ -112,22 +115,58 @@ impl Search<'_> {
         }
     }
 
-    /// Replaces the runs that ended against shape -1 by proper approaches to it.
-    fn add_boundary_runs(&self, likelihood: &mut Likelihood, runs: &mut Vec<Minimum>) {
-        let mut starts = Vec::from_iter(likelihood.start(-1.0 + GAPS[0], Matching::Quartiles));
-        for run in runs.iter_mut() {
-            if likelihood.predictor_range(SHAPE, &run.x).0 <= LOWEST_INTERIOR_SHAPE + 1e-12 {
-                run.converged = false;
-                starts.push(run.x.clone());
+    /// Starts from the fit without covariates, which no estimate with them may fall short of.
+    fn add_nested_runs(&self, likelihood: &mut Likelihood, runs: &mut Vec<Minimum>) {
+        let interior = likelihood.bounds(LOWEST_INTERIOR_SHAPE);
+        let Some(start) = likelihood.start(FIRST_SHAPE, Matching::Quartiles) else { return };
+        let mut flat = interior.clone();
+        for (basis, positions) in likelihood.scaling.bases.iter().zip(&likelihood.scaling.positions)
+        {
+            for j in positions.clone().skip(1).filter(|_| basis.has_intercept) {
+                (flat.lower[j], flat.upper[j]) = (0.0, 0.0);
             }
         }
-        starts.dedup_by(|a, b| a.iter().zip(b).all(|(a, b)| (a - *b).abs() < 1e-3));
-        for start in starts {
-            runs.push(self.approach_limit(likelihood, start));
+        if flat.upper != interior.upper {
+            let mut start = start;
+            flat.clamp(&mut start);
+            widen_until_feasible(likelihood, &mut start, 0.1);
+            let mut nested = self.descend(likelihood, &start, &flat);
+            runs.push(self.descend(likelihood, &nested.x, &interior));
+            nested.converged = false;
+            runs.push(nested);
         }
     }
 
-    fn approach_limit(&self, likelihood: &mut Likelihood, mut x: Vec<f64>) -> Minimum {
+    /// Replaces the runs that ended against shape -1 by proper approaches to it.
+    fn add_boundary_runs(&self, likelihood: &mut Likelihood, runs: &mut Vec<Minimum>) {
+        let mut against_limit: Option<(f64, Vec<f64>)> = None;
+        for run in runs.iter_mut() {
+            if likelihood.predictor_range(SHAPE, &run.x).0 <= LOWEST_INTERIOR_SHAPE + 1e-12 {
+                run.converged = false;
+                if against_limit.as_ref().is_none_or(|best| run.value < best.0) {
+                    against_limit = Some((run.value, run.x.clone()));
+                }
+            }
+        }
+        if let Some((_, x)) = against_limit {
+            runs.extend(self.approach_limit(likelihood, x, 1, f64::INFINITY));
+        }
+        // The last tenth of the way gains less than 1 for each parameter.
+        let converged = runs.iter().filter(|run| run.converged).map(|run| run.value);
+        let hopeless = converged.fold(f64::INFINITY, f64::min) + likelihood.size() as f64;
+        if let Some(x) = likelihood.start(-1.0 + GAPS[0], Matching::Quartiles) {
+            runs.extend(self.approach_limit(likelihood, x, 0, hopeless));
+        }
+    }
+
+    /// Closes the gap from `GAPS[first]` on, unless that stage's value is above `hopeless`.
+    fn approach_limit(
+        &self,
+        likelihood: &mut Likelihood,
+        mut x: Vec<f64>,
+        first: usize,
+        hopeless: f64,
+    ) -> Option<Minimum> {
         let constant_shape = likelihood.constant_shape();
         let mut stage = |gap: f64, x: &mut Vec<f64>| {
             let mut bounds = likelihood.bounds(-1.0 + gap);
@@ -143,8 +182,11 @@ impl Search<'_> {
             x.clone_from(&run.x);
             run
         };
-        let mut last = stage(GAPS[0], &mut x);
-        for (k, &gap) in GAPS.iter().enumerate().skip(1) {
+        let mut last = stage(GAPS[first], &mut x);
+        if last.value > hopeless {
+            return None;
+        }
+        for (k, &gap) in GAPS.iter().enumerate().skip(first + 1) {
             let run = stage(gap, &mut x);
             // Rounding may defeat the last stages, when the one before is already close enough.
             if run.converged || !last.converged || k < 7 {
@@ -160,7 +202,7 @@ impl Search<'_> {
                 (last.x, last.value) = (exact, last.value + change);
             }
         }
-        last
+        Some(last)
     }
 }
 
@@ -185,9 +227,11 @@ fn is_ordinary(likelihood: &mut Likelihood, run: &Minimum) -> bool {
     let (lowest, highest) = likelihood.predictor_range(SHAPE, &run.x);
     let values = likelihood.count.iter().filter(|&&count| count > 0.0).count();
     run.converged
-        && values >= ORDINARY_VALUES_PER_PARAMETER * likelihood.size()
-        && ORDINARY_SHAPES.contains(&lowest)
-        && ORDINARY_SHAPES.contains(&highest)
+        && ORDINARY.iter().any(|(least, shapes)| {
+            values >= least * likelihood.size()
+                && shapes.contains(&lowest)
+                && shapes.contains(&highest)
+        })
 }
 
 fn smallest_scale(likelihood: &mut Likelihood, x: &[f64]) -> f64 {

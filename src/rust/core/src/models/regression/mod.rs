@@ -13,7 +13,7 @@ mod start;
 mod uncertainty;
 
 pub use failure::Failure;
-pub use fit::{Fit, Penalty, Search, fit, threshold_for_rate};
+pub use fit::{Fit, Penalised, Penalty, Search, fit, threshold_for_rate};
 pub use objective::Likelihood;
 pub use resample::{Resampler, Scheme};
 pub use sample::{Design, Family, Model, Observations, Sample, ScaleLink};

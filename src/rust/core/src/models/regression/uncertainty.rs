@@ -1,10 +1,13 @@
 //! Intervals for any function of a regression's coefficients.
 
+use std::cell::RefCell;
+
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::{Likelihood, Model, Sample};
 use crate::distributions::{gumbel_exceedance, gumbel_variate};
 use crate::inference::{Interval, Limit, Profile, Side, Target, percentile_interval};
+use crate::optimise::find_root;
 
 /// Close enough to -1 to change the deviance by under 0.002, and far enough to stay smooth.
 const LOWEST_PROFILE_SHAPE: f64 = -0.9999;
@@ -121,7 +124,29 @@ impl<'a> Uncertainty<'a> {
             if outside == Some(end) {
                 return end;
             }
-            self.limit(&variate, from.as_deref(), side).map_or(f64::NAN, |limit| limit.value)
+            let direct = self.limit(&variate, from.as_deref(), side).map(|limit| limit.value);
+            direct.or_else(|| self.invert_level_limit(model, value, side)).unwrap_or(f64::NAN)
         }))
+    }
+
+    /// The variate whose return level has `value` as its limit on the other side. Slower than
+    /// profiling the variate, but smooth where `value` is close to the end of the support.
+    fn invert_level_limit(&mut self, model: &Model, value: f64, side: Side) -> Option<f64> {
+        const VARIATES: [f64; 9] = [-4.0, 0.0, 3.0, 6.0, 10.0, 15.0, 30.0, 100.0, 700.0];
+        let other = if matches!(side, Side::Lower) { Side::Upper } else { Side::Lower };
+        let this = RefCell::new(self);
+        let excess = |variate: f64| {
+            let level = |coefficients: &[f64]| model.maximum(0, coefficients).at_gumbel(variate);
+            this.borrow_mut()
+                .limit(&level, None, other)
+                .map_or(f64::NAN, |limit| limit.value - value)
+        };
+        let mut excesses = VARIATES.iter().map(|&variate| excess(variate)).enumerate();
+        match excesses.find(|(_, excess)| *excess >= 0.0 || excess.is_nan()) {
+            None => Some(f64::INFINITY),
+            Some((_, excess)) if excess.is_nan() => None,
+            Some((0, _)) => Some(f64::NEG_INFINITY),
+            Some((k, _)) => find_root(excess, VARIATES[k - 1], VARIATES[k], 1e-7),
+        }
     }
 }
