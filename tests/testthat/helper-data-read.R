@@ -17,6 +17,10 @@ quiet_rain <- function(...) suppressMessages(read_rain(...))
 
 rain_from_lines <- function(lines, ...) quiet_rain(lines_file(lines), ...)
 
+expect_rain <- function(expected, lines, ...) {
+  testthat::expect_identical(rain_from_lines(lines, ...), expected)
+}
+
 # `flags` holds each day's measurement, quality and source flags.
 dly_record <- function(month, values, flags = "  7", element = "PRCP", station = "ZZC00000001") {
   days <- paste0(sprintf("%5d", values), ifelse(values == -9999, "   ", flags))

@@ -1,7 +1,8 @@
 table_lines <- c("date,rain_mm", paste0(as.Date("2000-01-01") + 0:999, ",", (0:999 * 37) %% 91))
 
 packed_file <- function(open, lines = table_lines) {
-  path <- bytes_file(raw())
+  path <- file.path(tempfile(), "gauge.csv")
+  dir.create(dirname(path))
   connection <- open(path, "wb")
   writeLines(lines, connection)
   close(connection)

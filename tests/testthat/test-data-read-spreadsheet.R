@@ -6,9 +6,7 @@ clean <- c("date,rain (mm)", paste0(dates, ",", cells))
 expected <- data.frame(station = "gauge", date = dates, prcp = amounts, mflag = "", qflag = "",
                        sflag = "")
 
-expect_clean <- function(lines, ...) {
-  testthat::expect_identical(rain_from_lines(lines, ...), expected)
-}
+expect_clean <- function(...) expect_rain(expected, ...)
 
 with_cells <- function(text, header = "date;rain (mm)") {
   c(header, paste0(as.Date("2021-03-11") + seq_along(text) - 1, ";", text))
