@@ -1,7 +1,7 @@
 # From formulas to design matrices, as lm() does it, and again for new data.
 #
 # A "part" is what is kept of one formula. A "design" is list(x, offset); either has one row when
-# it is the same for all rows.
+# it is the same for all rows. R/mf-terms.R adds a field `mf` to both.
 
 intercept_design <- list(x = matrix(1, dimnames = list(NULL, "(Intercept)")), offset = 0)
 
@@ -10,12 +10,13 @@ right_side <- function(formula) formula[[length(formula)]]
 #' The response, as doubles with one value for each row
 #' @param formula A two-sided formula.
 #' @param data A data frame.
+#' @param flags Logical: may the response be logical?
 #' @noRd
-formula_response <- function(formula, data) {
+formula_response <- function(formula, data, flags = FALSE) {
   label <- function() backticked(deparse1(formula[[2]]))
   y <- with_context(eval(formula[[2]], data, environment(formula)),
                     paste("Cannot evaluate the response", label()))
-  if (is.logical(y) && all(is.na(y))) y <- as.double(y)
+  if (is.logical(y) && (flags || all(is.na(y)))) y <- as.double(y)
   if (!is.numeric(y)) abort("The response ", label(), " must be numeric, not ", class(y)[1], ".")
   if (length(y) != nrow(data)) {
     abort("The response ", label(), " has ", counted(length(y), "value"), " but `data` has ",
@@ -30,7 +31,7 @@ part_frame <- function(formula, data, name) {
     return(NULL)
   }
   frame <- with_context({
-    terms <- stats::delete.response(stats::terms(formula, data = data))
+    terms <- stats::delete.response(stats::terms(with_mf_in_reach(formula), data = data))
     stats::model.frame(terms, data, na.action = stats::na.pass)
   }, paste("Cannot evaluate the formula for the", name))
   if (length(frame) && NROW(frame[[1]]) != nrow(data)) {
@@ -40,7 +41,10 @@ part_frame <- function(formula, data, name) {
   frame
 }
 
-frame_design <- function(frame, contrasts = NULL) {
+frame_design <- function(frame, contrasts = NULL, covariates = NULL) {
+  if (length(covariates)) {
+    return(mixed_design(frame, contrasts, covariates))
+  }
   x <- stats::model.matrix(attr(frame, "terms"), frame, contrasts)
   dimnames(x) <- list(NULL, colnames(x))
   list(x = x, offset = as.double(stats::model.offset(frame) %||% 0))
@@ -59,21 +63,37 @@ usable_levels <- function(column, name) {
 #' A part and its design on the rows that are used
 #' @param frame The result of `part_frame()`.
 #' @param rows Integer positions.
+#' @param mixed Logical: does the model take `mf()` terms? It must then use `build_parts()`.
 #' @noRd
-build_part <- function(frame, rows) {
+build_part <- function(frame, rows, mixed = FALSE) {
   if (is.null(frame)) {
     return(list(part = list(columns = "(Intercept)", assign = 0L), design = intercept_design))
   }
-  terms <- attr(frame, "terms")
+  covariates <- frame_covariates(frame)
+  if (length(covariates) && !mixed) {
+    abort("This model does not take mf() terms: mfgev(), gevfit(), pgev() and potfit() do.")
+  }
+  terms <- without_mf_settings(attr(frame, "terms"), match(names(covariates), names(frame)))
   frame <- new_table(Map(usable_levels, take_rows(frame, rows), names(frame)), length(rows))
   attr(frame, "terms") <- terms
-  design <- with_context(frame_design(frame), "Cannot build the design matrix")
+  check_columns_differ(as.list(frame)[names(covariates)], covariates)
+  design <- with_context(frame_design(frame, NULL, covariates), "Cannot build the design matrix")
   part <- list(
     terms = terms, xlevels = stats::.getXlevels(terms, frame),
     contrasts = attr(design$x, "contrasts"), columns = colnames(design$x),
     assign = attr(design$x, "assign")
   )
+  if (length(covariates)) part$mf <- covariates
   list(part = part, design = design)
+}
+
+#' The `parts` and `designs` of formulas that may share the weights of `mf()` terms
+#' @param frames Named list of results of `part_frame()`.
+#' @param rows Integer positions.
+#' @noRd
+build_parts <- function(frames, rows) {
+  built <- lapply(frames, build_part, rows, mixed = TRUE)
+  list(parts = lapply(built, `[[`, "part"), designs = link_weights(lapply(built, `[[`, "design")))
 }
 
 #' `data`, with the covariates that the formulas found outside it
@@ -104,7 +124,7 @@ new_designs <- function(fit, newdata) {
   # Otherwise model.frame() would quietly take the old values from the formula's environment.
   absent <- setdiff(covariate_names(fit), names(newdata))
   if (length(absent)) abort("`newdata` lacks the covariate ", listed(backticked(absent)), ".")
-  lapply(fit$parts, function(part) {
+  link_weights(lapply(fit$parts, function(part) {
     if (is.null(part$terms)) {
       return(intercept_design)
     }
@@ -118,9 +138,9 @@ new_designs <- function(fit, newdata) {
       frame <- stats::model.frame(part$terms, newdata, na.action = stats::na.pass,
                                   xlev = part$xlevels)
       stats::.checkMFClasses(attr(part$terms, "dataClasses"), frame)
-      frame_design(frame, part$contrasts)
+      frame_design(frame, part$contrasts, part$mf)
     }, "Cannot use `newdata`")
-  })
+  }))
 }
 
 reads_outside <- function(variable, columns) {
@@ -128,8 +148,8 @@ reads_outside <- function(variable, columns) {
 }
 
 design_rows <- function(design, rows) {
-  list(
-    x = if (nrow(design$x) == 1) design$x else design$x[rows, , drop = FALSE],
-    offset = if (length(design$offset) == 1) design$offset else design$offset[rows]
-  )
+  pick <- function(values) if (NROW(values) == 1) values else take(values, rows)
+  picked <- list(x = pick(design$x), offset = pick(design$offset))
+  if (!is.null(design$mf)) picked$mf <- list(values = pick(design$mf$values), layout = design$mf$layout)
+  picked
 }

@@ -11,13 +11,22 @@ regression_intervals <- function(fit, binding, site, level, method, ...) {
   level <- check_level(level)
   method <- interval_method(fit, method)
   if (method == "boot" && is.null(fit$bootstrap)) fit <- bootfit(fit)
+  coefficients <- fit$coefficients
+  replicates <- fit$bootstrap$coefficients
+  if (method == "boot" && !is.null(fit$bootstrap$mf_start)) {
+    with_starts <- function(sets, starts) {
+      rbind(matrix(sets, NROW(coefficients)), matrix(starts, nrow(starts)))
+    }
+    replicates <- with_starts(replicates, fit$bootstrap$mf_start)
+    coefficients <- with_starts(coefficients, fit$problem$mf_start)
+  }
   result <- run_engine(
     binding,
-    problem = fit$problem, coefficients = fit$coefficients, site = site, level = level,
-    method = method, replicates = fit$bootstrap$coefficients, ..., .label = "Finding intervals"
+    problem = fit$problem, coefficients = coefficients, site = site, level = level,
+    method = method, replicates = replicates, ..., .label = "Finding intervals"
   )
   if (method %in% c("profile", "delta")) {
-    irregular <- fit$status[site] == "boundary"
+    irregular <- (fit$status == "boundary" & !has_covariance(fit))[site]
     result$lower[irregular] <- result$upper[irregular] <- NA
   }
   warn_about_limits(fit, result, site, method)
@@ -25,7 +34,7 @@ regression_intervals <- function(fit, binding, site, level, method, ...) {
 }
 
 interval_method <- function(fit, method) {
-  default <- if (is.null(fit$bootstrap)) "profile" else "boot"
+  default <- if (!is.null(fit$bootstrap)) "boot" else if (is_pooled(fit)) "delta" else "profile"
   check_choice(method %||% default, c("profile", "delta", "boot", "none"), "method")
 }
 

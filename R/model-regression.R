@@ -5,15 +5,19 @@ format_version <- 1L
 
 statuses <- c("ok", "boundary", "failed")
 
+covariance_fields <- c("vcov", "naive_vcov")
+
 #' Everything about a regression that is known before it is fitted
 #' @param formulas Named list of three formulas: the leading predictor's (with the response), the
 #'   scale's and the shape's. The names start the coefficients' names.
 #' @param data A data frame.
 #' @param by A one-sided formula, or `NULL`.
 #' @param na.action A function or its name.
+#' @param block A one-sided formula for the blocks of time that pooled sites share, or `NULL`.
 #' @noRd
-regression_setup <- function(formulas, data, by, na.action) {
+regression_setup <- function(formulas, data, by, na.action, block = NULL) {
   sites <- split_sites(by, data)
+  blocks <- if (!is.null(block)) block_numbers(block, data)
   y <- formula_response(formulas[[1]], data)
   dotted <- vapply(formulas, function(formula) "." %in% all.names(formula), NA)
   if (any(dotted)) {
@@ -25,17 +29,20 @@ regression_setup <- function(formulas, data, by, na.action) {
   frames <- Map(part_frame, formulas, list(data), names(formulas))
   complete <- !is.na(y) & !is.na(sites$site)
   for (frame in Filter(length, frames)) complete <- complete & stats::complete.cases(frame)
+  if (!is.null(blocks)) complete <- complete & !is.na(blocks)
   if (!any(complete)) abort("The data are empty: every row has a missing value in a variable used.")
   missing_rows <- missing_record(complete, na.action)
   layout <- rows_by_site(sites, complete)
-  built <- lapply(frames, build_part, layout$rows)
-  parts <- lapply(built, `[[`, "part")
-  designs <- stats::setNames(lapply(built, `[[`, "design"), c("leading", "scale", "shape"))
+  built <- build_parts(frames, layout$rows)
+  parts <- built$parts
+  designs <- stats::setNames(built$designs, c("leading", "scale", "shape"))
   if (ncol(designs$scale$x) == 0) refuse("scale", "a formula with a term to estimate", formulas$scale)
+  problem <- list(y = y[layout$rows], designs = designs, starts = layout$starts, scale_link = "log")
+  if (!is.null(blocks)) problem$block <- check_blocks(blocks[layout$rows])
   list(
     formulas = formulas, parts = parts, data = with_outside_variables(parts, data),
     sites = sites$keys, site = sites$site, rows = layout$rows, na.action = missing_rows,
-    problem = list(y = y[layout$rows], designs = designs, starts = layout$starts, scale_link = "log")
+    problem = problem
   )
 }
 
@@ -58,7 +65,8 @@ missing_record <- function(complete, na.action) {
 
 coefficient_names <- function(parts) {
   columns <- lapply(parts, `[[`, "columns")
-  paste0(rep(names(parts), lengths(columns)), ":", unlist(columns, use.names = FALSE))
+  c(paste0(rep(names(parts), lengths(columns)), ":", unlist(columns, use.names = FALSE)),
+    unlist(lapply(mf_covariates(parts), weight_names), use.names = FALSE))
 }
 
 #' Fit a regression by maximum likelihood
@@ -68,13 +76,15 @@ coefficient_names <- function(parts) {
 #' @param rate Number: exceedances in a block, for thresholds that are `NA`.
 #' @noRd
 fit_regression <- function(setup, class, call, rate = NULL) {
-  result <- run_engine(
-    rust_fit_sites,
-    problem = setup$problem, names = coefficient_names(setup$parts), rate = rate, .label = "Fitting"
-  )
+  result <- fit_problem(setup$problem, coefficient_names(setup$parts), rate)
   fit <- new_ml_fit(setup, result, class, call)
   warn_about_status(fit)
   fit
+}
+
+fit_problem <- function(problem, labels, rate = NULL, label = "Fitting") {
+  result <- run_engine(rust_fit_sites, problem = problem, names = labels, rate = rate, .label = label)
+  complete_mixed_result(result, problem)
 }
 
 new_ml_fit <- function(setup, result, class, call) {
@@ -85,9 +95,11 @@ new_ml_fit <- function(setup, result, class, call) {
   size <- length(labels)
   status <- statuses[result$status]
   if (!is.null(setup$problem$threshold)) setup$problem$threshold <- result$threshold
-  estimates <- list(
-    coefficients = matrix(result$coefficients, size, dimnames = list(labels, NULL)),
-    vcov = array(result$vcov, c(size, size, length(status)), list(labels, labels, NULL))
+  if (length(result$mf_start)) setup$problem$mf_start <- result$mf_start
+  estimates <- c(
+    list(coefficients = matrix(result$coefficients, size, dimnames = list(labels, NULL))),
+    lapply(result[names(result) %in% covariance_fields], array, c(size, size, length(status)),
+           list(labels, labels, NULL))
   )
   if (is.null(setup$sites)) estimates <- lapply(estimates, site_slice, 1L)
   fit <- c(estimates, list(
@@ -95,8 +107,11 @@ new_ml_fit <- function(setup, result, class, call) {
     message = status_messages(status, result), threshold = setup$problem$threshold,
     call = call, format_version = format_version
   ), setup)
-  class(fit) <- c(if (!is.null(setup$sites)) "cloudburst_sites", class, "cloudburst_ml",
-                  "cloudburst_fit")
+  mixed <- is_pooled(fit) || length(mf_covariates(fit$parts, weighted = FALSE)) > 0
+  if (mixed) fit$message <- mixed_messages(fit)
+  class(fit) <- c(if (!is.null(setup$sites)) "cloudburst_sites",
+                  if (mixed || "cloudburst_mfgev" %in% class) "cloudburst_mixed", class,
+                  "cloudburst_ml", "cloudburst_fit")
   fit
 }
 
@@ -112,7 +127,13 @@ status_messages <- function(status, result) {
     "the shape of %.2f is implausibly low (below -0.5 standard errors do not hold);",
     "look for missing-value codes, or use a longer record"
   ), result$lowest_shape[short])
-  messages[status == "boundary"] <- paste(
+  # Weights on a limit leave the other coefficients their variances.
+  on_boundary <- which(status == "boundary")
+  if (length(result$mf_start)) {
+    variances <- matrix(result$naive_vcov %||% result$vcov, ncol = length(status))
+    on_boundary <- on_boundary[is.na(variances[1, on_boundary])]
+  }
+  messages[on_boundary] <- paste(
     "the shape is at its limit of -1, so the fitted distribution ends at the largest value",
     "and there are no standard errors"
   )
@@ -133,18 +154,19 @@ site_fit.cloudburst_ml <- function(fits, site) {
   fit <- unclass(fits)
   problem <- fit$problem
   used <- problem$starts[site] + seq_len(problem$starts[site + 1] - problem$starts[site])
-  for (field in intersect(c("y", "count", "exposure"), names(problem))) {
+  for (field in intersect(c("y", "count", "exposure", "block"), names(problem))) {
     problem[[field]] <- problem[[field]][used]
   }
   problem$designs <- lapply(problem$designs, design_rows, used)
   problem$starts <- c(0L, length(used))
   problem$threshold <- problem$threshold[site]
+  problem$mf_start <- problem$mf_start[, site, drop = FALSE]
 
   own <- which(fit$site == site)
   dropped <- which(own %in% fit$na.action)
   changes <- c(
     lapply(fit[c("loglik", "nobs", "status", "message", "threshold")], `[`, site),
-    lapply(fit[c("coefficients", "vcov")], site_slice, site),
+    lapply(fit[names(fit) %in% c("coefficients", covariance_fields)], site_slice, site),
     list(
       problem = problem, data = take_rows(fit$data, own), sites = NULL, site = rep(1L, length(own)),
       rows = match(fit$rows[used], own),

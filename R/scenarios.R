@@ -46,15 +46,17 @@ match_sites <- function(fit, newdata) {
     abort("`newdata` must have all of the `by` columns or none, and lacks ",
           listed(backticked(setdiff(keys, names(newdata)))), ".")
   }
-  exact_key <- function(table) {
-    do.call(paste, c(lapply(keys, function(key) quoted(site_labels(table[key])))))
-  }
-  site <- match(exact_key(newdata), exact_key(fit$sites))
+  site <- match(exact_keys(newdata[keys]), exact_keys(fit$sites))
   if (anyNA(site)) {
     abort("`newdata` has sites that were not fitted: ",
           listed(quoted(unique(site_labels(newdata[keys])[is.na(site)]))), ".")
   }
   list(site = site, row = rows)
+}
+
+# One string for each row of a table, which is the same only for rows that are.
+exact_keys <- function(table) {
+  do.call(paste, lapply(names(table), function(key) quoted(site_labels(table[key]))))
 }
 
 #' The distribution of the block maximum in each scenario

@@ -1,11 +1,23 @@
 #' Likelihood-ratio tests
 #'
 #' Given several nested fits to the same data, tests each against the one before. Given one, adds
-#' its terms one at a time, in the order of the coefficients.
+#' its terms one at a time, in the order of the coefficients: an [mf()] term enters with flat
+#' weights, which are set free last.
+#'
+#' @section Pooled sites and mf() terms:
+#' For a fit with `block`, the statistic is rescaled as in Chandler and Bate (2007), by the ratio of
+#' the Wald statistics under the sandwich and under the inverse information. `logLik` and `AIC` are
+#' not rescaled.
+#'
+#' A test that brings in a `"best"` start has its p-value multiplied by the number of starts, which
+#' errs on the safe side. One that brings in a slope and its weights together is only approximate,
+#' since the weights mean nothing in the smaller model.
 #'
 #' @param object,... Likelihood fits of one model to the same rows.
 #' @return A data frame with a row for each model (and site): `model`, `npar`, `logLik`, `AIC`, and
 #'   the test's `statistic`, `df` and `p.value`.
+#' @references Chandler, R. E. and Bate, S. (2007). Inference for clustered data using the
+#'   independence loglikelihood. *Biometrika*, 94, 167-183.
 #' @examples
 #' station <- subset(simulated_maxima, station == "SIM01")
 #' anova(pgev(max_mm ~ temp, station, scale = ~temp))
@@ -15,13 +27,10 @@
 anova.cloudburst_ml <- function(object, ...) {
   fits <- list(object, ...)
   if (length(fits) == 1) {
-    return(likelihood_ratio_table(object, term_sequence(object)))
+    return(likelihood_ratio_table(object, with_adjustments(term_sequence(object))))
   }
   for (k in seq_along(fits)[-1]) check_nested(fits[[k - 1]], fits[[k]], k)
-  likelihood_ratio_table(object, lapply(fits, function(fit) {
-    list(model = model_label(fit), npar = length(coefficient_labels(fit)), loglik = fit$loglik,
-         status = fit$status)
-  }))
+  likelihood_ratio_table(object, with_adjustments(lapply(fits, compared_model)))
 }
 
 model_label <- function(fit) {
@@ -31,7 +40,8 @@ model_label <- function(fit) {
 }
 
 #' @param fit The fit that supplies the sites.
-#' @param models List of `model`, `npar`, and each site's `loglik` and `status`.
+#' @param models List of `model`, `npar`, and each site's `loglik` and `status`; and what
+#'   `with_adjustments()` adds, if anything.
 #' @noRd
 likelihood_ratio_table <- function(fit, models) {
   field <- function(name) do.call(rbind, lapply(models, `[[`, name))
@@ -44,30 +54,58 @@ likelihood_ratio_table <- function(fit, models) {
     warn("The chi-squared test does not hold", naming_sites(fit, which(unreliable)),
          ": an estimate is on a boundary, or the larger model has the lower likelihood.")
   }
-  statistic <- pmax(as.vector(statistic), 0)
+  factors <- do.call(rbind, lapply(models, function(model) rep_len(model$factor %||% 1, ncol(loglik))))
+  tries <- vapply(models, function(model) model$tries %||% 1, 0)
+  statistic <- as.vector(pmax(statistic, 0) * factors)
   columns <- list(
     model = drop(field("model")), npar = npar, logLik = as.vector(loglik),
     AIC = as.vector(2 * (npar - loglik)), statistic = statistic, df = abs(df),
-    p.value = stats::pchisq(statistic, abs(df), lower.tail = FALSE)
+    p.value = pmin(tries * stats::pchisq(statistic, abs(df), lower.tail = FALSE), 1)
   )
   with_sites(fit, new_table(lapply(columns, rep_len, length(loglik))))
 }
 
-# The models that add one term at a time, refitted on the columns of the full designs.
+#' What a test needs to know about a model
+#' @param fit A fit; or a result of `fit_problem()`, with its `problem` and `status` as strings.
+#' @param model String: its name in the table.
+#' @noRd
+compared_model <- function(fit, model = model_label(fit)) {
+  list(
+    model = model, npar = length(fit$coefficients) %/% length(fit$status), loglik = fit$loglik,
+    status = ifelse(fit$status == "boundary" & has_covariance(fit), "ok", fit$status),
+    coefficients = fit$coefficients, vcov = fit$vcov, naive_vcov = fit$naive_vcov,
+    designs = fit$problem$designs, rows = length(fit$problem$y)
+  )
+}
+
+#' A smaller model, refitted on the columns of the full designs
+#' @param fit A regression fit.
+#' @param used List of three logical vectors, over each design's columns.
+#' @param flat Character vector of the `mf()` covariates whose weights are flat.
+#' @param model String: its name in the table.
+#' @noRd
+submodel <- function(fit, used, flat, model) {
+  problem <- fit$problem
+  problem$designs <- link_weights(Map(design_columns, problem$designs, used, list(flat)))
+  problem$mf_start <- NULL
+  weighted <- mf_covariates(fit$parts)[colnames(weight_layout(problem$designs))]
+  labels <- c(coefficient_labels(fit)[which(unlist(used))], unlist(lapply(weighted, weight_names)))
+  result <- fit_problem(problem, labels, label = "Refitting")
+  result$status <- statuses[result$status]
+  compared_model(c(result, list(problem = problem)), model)
+}
+
+# The models that add one term at a time with flat weights, and then free each covariate's weights.
 term_sequence <- function(fit) {
   term_counts <- vapply(fit$parts, function(part) max(0L, part$assign), 0L)
   # A part without an intercept needs its first term from the start.
   kept <- pmin(term_counts, vapply(fit$parts, function(part) !0 %in% part$assign, NA))
-  if (all(kept == term_counts)) {
+  flat <- names(mf_covariates(fit$parts))
+  if (all(kept == term_counts) && !length(flat)) {
     abort("This fit has no term to test: give anova() a second, nested fit.")
   }
   refit <- function(model) {
-    problem <- fit$problem
-    used <- Map(function(part, count) part$assign <= count, fit$parts, kept)
-    for (k in 1:3) problem$designs[[k]]$x <- problem$designs[[k]]$x[, used[[k]], drop = FALSE]
-    labels <- coefficient_labels(fit)[unlist(used)]
-    result <- run_engine(rust_fit_sites, problem = problem, names = labels, .label = "Refitting")
-    list(model = model, npar = length(labels), loglik = result$loglik, status = statuses[result$status])
+    submodel(fit, Map(function(part, count) part$assign <= count, fit$parts, kept), flat, model)
   }
   models <- list(refit(if (any(kept > 0)) "first terms" else "intercepts"))
   for (k in rep(1:3, term_counts - kept)) {
@@ -75,38 +113,9 @@ term_sequence <- function(fit) {
     term <- attr(fit$parts[[k]]$terms, "term.labels")[kept[k]]
     models <- c(models, list(refit(paste0("+ ", names(fit$parts)[k], ":", term))))
   }
+  for (name in flat) {
+    flat <- flat[-1]
+    models <- c(models, list(refit(paste0("+ weight:", name))))
+  }
   models
-}
-
-check_nested <- function(one, other, position) {
-  if (!inherits(other, "cloudburst_ml") || !identical(names(one$parts), names(other$parts))) {
-    abort("anova() compares fits of one model, and argument ", position, " is ", describe(other),
-          ". Use AIC() to compare different models.")
-  }
-  shared <- c("y", "count", "exposure", "starts")
-  if (!identical(one$problem[shared], other$problem[shared]) || !identical(one$sites, other$sites)) {
-    abort("Fits ", position - 1, " and ", position, " use different data (", nobs(one), " and ",
-          nobs(other), " rows). A missing covariate drops its row: remove such rows first.")
-  }
-  sizes <- c(length(coefficient_labels(one)), length(coefficient_labels(other)))
-  pair <- list(one, other)[order(sizes)]
-  designs <- lapply(pair, function(fit) fit$problem$designs)
-  rows <- length(one$problem$y)
-  nested <- sizes[1] != sizes[2] && all(mapply(spans, designs[[2]], designs[[1]], rows))
-  # The threshold is part of the model once the excesses' scale varies.
-  moved <- !is.null(pair[[1]]$parts$scale$terms) && !identical(one$threshold, other$threshold)
-  if (!nested || moved) {
-    abort("Fits ", position - 1, " and ", position, " are not nested, so a likelihood-ratio test ",
-          "does not apply. Use AIC() to compare them.")
-  }
-}
-
-# Whether every predictor of the smaller design is also one of the larger.
-spans <- function(larger, smaller, rows) {
-  expand <- function(x) x[rep_len(seq_len(nrow(x)), rows), , drop = FALSE]
-  wanted <- cbind(expand(smaller$x), smaller$offset - larger$offset)
-  finite <- is.finite(rowSums(wanted) + rowSums(expand(larger$x)))
-  wanted <- wanted[finite, , drop = FALSE]
-  left <- qr.resid(qr(expand(larger$x)[finite, , drop = FALSE], tol = 1e-12), wanted)
-  all(colSums(left^2) <= 1e-16 * colSums(wanted^2))
 }

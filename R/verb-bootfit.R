@@ -7,10 +7,16 @@
 #' @param fit A fit.
 #' @param B Whole number of replicates.
 #' @param type String: `"parametric"` simulates from the fit at the same covariates; `"cases"` draws
-#'   whole rows with replacement.
+#'   whole rows with replacement. For an [mfgev()] with `block`, the default is `"block"`, which
+#'   splits the blocks into consecutive strata and draws whole blocks within each.
+#' @param strata Whole number of strata, for `"block"`.
+#' @param choose_start Logical: should each replicate choose again the start of an
+#'   [`mf(start = "best")`][mf] term? Otherwise the fit's start is held, and the intervals ignore
+#'   that it was chosen. Weight parameters then refer to different starts: look at
+#'   [weights()][weights.cloudburst_mixed] instead.
 #' @param ... Passed to methods.
 #' @return The fit, with `$bootstrap`: a list of `coefficients` (one column for each replicate),
-#'   `type`, and the counts `failed` and `boundary`.
+#'   `type`, the counts `failed` and `boundary`, and with `choose_start` the starts `mf_start`.
 #' @examples
 #' set.seed(1)
 #' fit <- bootfit(gevfit(max_mm ~ 1, subset(simulated_maxima, station == "SIM01")))
@@ -24,15 +30,42 @@ bootfit.default <- function(fit, B = 500, ...) refuse_fit(fit, "bootfit")
 
 #' @rdname bootfit
 #' @export
-bootfit.cloudburst_ml <- function(fit, B = 500, type = c("parametric", "cases"), ...) {
+bootfit.cloudburst_ml <- function(fit, B = 500, type = NULL, ..., strata = 3,
+                                  choose_start = FALSE) {
   check_dots_empty(...)
-  type <- check_choice(type, c("parametric", "cases"))
+  type <- bootstrap_type(fit, type)
+  if (type != "block" && !missing(strata)) abort("`strata` is for `type = \"block\"`.")
+  if (check_flag(choose_start) && !any(weight_layout(fit$problem$designs)["start", ] == 0)) {
+    abort("`choose_start` needs a term such as `mf(x, start = \"best\")`.")
+  }
   result <- run_engine(
     rust_bootstrap,
     problem = fit$problem, coefficients = fit$coefficients, replicates = check_replicates(fit, B),
-    scheme = type, seed = draw_seed(), .label = "Bootstrapping"
+    scheme = type, strata = if (type == "block") check_strata(fit, strata),
+    choose_start = choose_start, seed = draw_seed(), .label = "Bootstrapping"
   )
+  if (!choose_start) result$mf_start <- NULL
   attach_replicates(fit, result, type)
+}
+
+bootstrap_type <- function(fit, type) {
+  pooled <- is_pooled(fit)
+  type <- check_choice(type %||% if (pooled) "block" else "parametric",
+                       c("parametric", "cases", "block"), "type")
+  if (type == "block" && !pooled) abort("`type = \"block\"` needs an mfgev() fit with `block`.")
+  if (type == "cases" && pooled) {
+    abort("Drawing single rows would ignore the dependence within blocks: use `type = \"block\"`.")
+  }
+  type
+}
+
+# A stratum of one block would be the same in every replicate.
+check_strata <- function(fit, strata) {
+  fewest <- min(block_counts(fit$problem)[fit$status != "failed"])
+  if (2 * check_count(strata) > fewest) {
+    abort("Each stratum needs at least 2 blocks, and there are ", fewest, " for `strata` = ", strata, ".")
+  }
+  as.integer(strata)
 }
 
 # Past this many stored numbers, a typing slip would exhaust the memory.
@@ -45,7 +78,8 @@ check_replicates <- function(fit, count) {
 }
 
 #' @param fit A regression fit.
-#' @param result List of `coefficients` (by coefficient, replicate and site) and `boundary` counts.
+#' @param result List of `coefficients` (by coefficient, replicate and site) and `boundary` counts;
+#'   and `mf_start` for the replicates that succeeded, if they chose their own.
 #' @param type String that names the scheme.
 #' @noRd
 attach_replicates <- function(fit, result, type) {
@@ -58,6 +92,12 @@ attach_replicates <- function(fit, result, type) {
   warn_about_refits(fit, failed, count)
   bootstrap <- list(coefficients = replicates, type = type, failed = failed,
                     boundary = result$boundary)
+  if (length(result$mf_start)) {
+    covariates <- rownames(fit$problem$mf_start)
+    bootstrap$mf_start <- array(NA_integer_, c(length(covariates), dim(replicates)[-1]),
+                                list(covariates, NULL, NULL))
+    bootstrap$mf_start[rep(!is.na(replicates[1, , ]), each = length(covariates))] <- result$mf_start
+  }
   fit$bootstrap <- if (has_sites(fit)) bootstrap else site_bootstrap(bootstrap, 1L)
   fit
 }
@@ -71,6 +111,7 @@ warn_about_refits <- function(fit, failed, count) {
 
 site_bootstrap <- function(bootstrap, site) {
   bootstrap$coefficients <- site_slice(bootstrap$coefficients, site)
+  if (!is.null(bootstrap$mf_start)) bootstrap$mf_start <- site_slice(bootstrap$mf_start, site)
   bootstrap$failed <- bootstrap$failed[site]
   bootstrap$boundary <- bootstrap$boundary[site]
   bootstrap

@@ -4,6 +4,9 @@
 #' that refits each sample, so it allows for the estimated coefficients. It does not allow for
 #' rounding: heavily tied values make the test reject too often.
 #'
+#' For an [mfgev()] with `block`, the sites of a simulated block share a Gaussian copula with the
+#' residuals' mean correlation. A chosen start of an [mf()] term is held.
+#'
 #' @inheritParams bootfit
 #' @return An `htest`; for a fit with `by`, a data frame with `statistic`, `p.value` and the number
 #'   of `replicates` that could be refitted.

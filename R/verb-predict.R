@@ -1,6 +1,6 @@
 #' Predictions, residuals and simulations
 #'
-#' @param object A fit from [gevfit()] or [pgev()].
+#' @param object A fit from [gevfit()], [pgev()] or [mfgev()].
 #' @param newdata Data frame of covariates, as for [return_level()].
 #' @param type String: `"parameters"` or `"median"`.
 #' @param nsim Whole number of records to simulate.

@@ -3,7 +3,7 @@
 # For each coefficient, its covariate if it is a slope that can be read alone, and else NA: a
 # factor's level, a spline's column or a term in an interaction has no "one unit more".
 plain_slopes <- function(fit) {
-  unlist(use.names = FALSE, lapply(fit$parts, function(part) {
+  slopes <- unlist(use.names = FALSE, lapply(fit$parts, function(part) {
     if (is.null(part$terms)) {
       return(NA_character_)
     }
@@ -12,8 +12,11 @@ plain_slopes <- function(fit) {
     repeated <- unlist(variables)[duplicated(unlist(variables))]
     alone <- !vapply(variables, function(names) any(names %in% repeated), NA)
     is_numeric <- attr(part$terms, "dataClasses")[gsub("`", "", labels)] %in% "numeric"
-    c(NA_character_, ifelse(alone & is_numeric, labels, NA))[part$assign + 1]
+    mixed <- match(labels, names(part$mf))
+    labels[!is.na(mixed)] <- vapply(part$mf, `[[`, "", "name")[mixed[!is.na(mixed)]]
+    c(NA_character_, ifelse(alone & (is_numeric | !is.na(mixed)), labels, NA))[part$assign + 1]
   }))
+  slopes[seq_along(coefficient_labels(fit))]
 }
 
 coefficient_parts <- function(fit) sub(":.*", "", coefficient_labels(fit))
@@ -47,7 +50,7 @@ trends_in_words <- function(fit, table, level) {
     }
     paste0("Trend: ", effect_phrase(fit, parts[j], covariates[j], table$estimate[j]), verdict, ".")
   }, "")
-  others <- is.na(covariates) & !endsWith(table$term, ":(Intercept)")
+  others <- is.na(covariates) & !endsWith(table$term, ":(Intercept)") & parts != "weight"
   c(sentences, if (any(others)) {
     "The coefficients of factors, curves and interactions are best read with predict() and anova()."
   })

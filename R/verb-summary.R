@@ -19,13 +19,15 @@ summary.cloudburst_ml <- function(object, level = 0.95, method = NULL, ...) {
   if (has_sites(object)) {
     return(new_summary(fit_heading(object), site_spread(object), sites_in_words(object, level)))
   }
-  if (object$status != "ok" && (method != "boot" || object$status == "failed")) method <- "none"
+  if (!has_covariance(object) && method != "boot") method <- "none"
   if (object$status == "failed") {
     return(new_summary(fit_heading(object), tidy(object), character()))
   }
-  table <- tidy(object, conf.int = TRUE, conf.level = level, method = method)
+  # The heading already says that weights on a boundary have no standard error.
+  quietly <- if (object$status == "boundary" && method == "delta") suppressWarnings else identity
+  table <- quietly(tidy(object, conf.int = TRUE, conf.level = level, method = method))
   words <- c(
-    trends_in_words(object, table, level), shape_in_words(object, table),
+    trends_in_words(object, table, level), weights_in_words(object), shape_in_words(object, table),
     if (method != "none") paste0("Intervals: ", 100 * level, "%, by the ", method, " method.")
   )
   new_summary(fit_heading(object), table[names(table) != "statistic"], words)
@@ -78,6 +80,7 @@ fit_heading <- function(fit) {
            if (dropped) paste0(" (", counted(dropped, "row"), " with missing values dropped)"),
            if (single && !is.null(fit$threshold)) paste0("; threshold ", in_digits(fit$threshold, 4)),
            if (single) sprintf("; log-likelihood %.2f", fit$loglik)),
+    mixed_lines(fit),
     bootstrap_line(fit$bootstrap),
     status_lines(fit)
   )

@@ -15,10 +15,26 @@ the test's \code{statistic}, \code{df} and \code{p.value}.
 }
 \description{
 Given several nested fits to the same data, tests each against the one before. Given one, adds
-its terms one at a time, in the order of the coefficients.
+its terms one at a time, in the order of the coefficients: an \code{\link[=mf]{mf()}} term enters with flat
+weights, which are set free last.
 }
+\section{Pooled sites and mf() terms}{
+
+For a fit with \code{block}, the statistic is rescaled as in Chandler and Bate (2007), by the ratio of
+the Wald statistics under the sandwich and under the inverse information. \code{logLik} and \code{AIC} are
+not rescaled.
+
+A test that brings in a \code{"best"} start has its p-value multiplied by the number of starts, which
+errs on the safe side. One that brings in a slope and its weights together is only approximate,
+since the weights mean nothing in the smaller model.
+}
+
 \examples{
 station <- subset(simulated_maxima, station == "SIM01")
 anova(pgev(max_mm ~ temp, station, scale = ~temp))
 anova(gevfit(max_mm ~ 1, station), gevfit(max_mm ~ year, station))
+}
+\references{
+Chandler, R. E. and Bate, S. (2007). Inference for clustered data using the
+independence loglikelihood. \emph{Biometrika}, 94, 167-183.
 }

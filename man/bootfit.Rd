@@ -7,7 +7,7 @@
 \usage{
 bootfit(fit, B = 500, ...)
 
-\method{bootfit}{cloudburst_ml}(fit, B = 500, type = c("parametric", "cases"), ...)
+\method{bootfit}{cloudburst_ml}(fit, B = 500, type = NULL, ..., strata = 3, choose_start = FALSE)
 }
 \arguments{
 \item{fit}{A fit.}
@@ -17,11 +17,19 @@ bootfit(fit, B = 500, ...)
 \item{...}{Passed to methods.}
 
 \item{type}{String: \code{"parametric"} simulates from the fit at the same covariates; \code{"cases"} draws
-whole rows with replacement.}
+whole rows with replacement. For an \code{\link[=mfgev]{mfgev()}} with \code{block}, the default is \code{"block"}, which
+splits the blocks into consecutive strata and draws whole blocks within each.}
+
+\item{strata}{Whole number of strata, for \code{"block"}.}
+
+\item{choose_start}{Logical: should each replicate choose again the start of an
+\code{\link[=mf]{mf(start = "best")}} term? Otherwise the fit's start is held, and the intervals ignore
+that it was chosen. Weight parameters then refer to different starts: look at
+\link[=weights.cloudburst_mixed]{weights()} instead.}
 }
 \value{
 The fit, with \verb{$bootstrap}: a list of \code{coefficients} (one column for each replicate),
-\code{type}, and the counts \code{failed} and \code{boundary}.
+\code{type}, the counts \code{failed} and \code{boundary}, and with \code{choose_start} the starts \code{mf_start}.
 }
 \description{
 Refits the model to \code{B} new samples. \code{\link[=confint]{confint()}}, \code{\link[=return_level]{return_level()}} and the other verbs then give

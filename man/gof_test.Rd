@@ -25,6 +25,10 @@ The Anderson-Darling statistic of the residuals. Its p-value comes from a parame
 that refits each sample, so it allows for the estimated coefficients. It does not allow for
 rounding: heavily tied values make the test reject too often.
 }
+\details{
+For an \code{\link[=mfgev]{mfgev()}} with \code{block}, the sites of a simulated block share a Gaussian copula with the
+residuals' mean correlation. A chosen start of an \code{\link[=mf]{mf()}} term is held.
+}
 \examples{
 set.seed(1)
 gof_test(gevfit(max_mm ~ temp, subset(simulated_maxima, station == "SIM01")))

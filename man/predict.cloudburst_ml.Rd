@@ -16,7 +16,7 @@
 \method{simulate}{cloudburst_ml}(object, nsim = 1, seed = NULL, ...)
 }
 \arguments{
-\item{object}{A fit from \code{\link[=gevfit]{gevfit()}} or \code{\link[=pgev]{pgev()}}.}
+\item{object}{A fit from \code{\link[=gevfit]{gevfit()}}, \code{\link[=pgev]{pgev()}} or \code{\link[=mfgev]{mfgev()}}.}
 
 \item{newdata}{Data frame of covariates, as for \code{\link[=return_level]{return_level()}}.}
 

@@ -1,8 +1,10 @@
 //! R's description of a regression for one site or many, and questions about its fit.
 
+use std::ops::Range;
+
 use cloudburst_core::inference::Interval;
 use cloudburst_core::models::regression::{
-    Design, Family, Method, Model, Observations, Sample, ScaleLink, Uncertainty,
+    Blocks, Design, Family, Method, Model, Observations, Sample, ScaleLink, Uncertainty,
 };
 use cloudburst_core::parallel::Runner;
 use extendr_api::prelude::*;
@@ -15,7 +17,12 @@ pub fn designs<'a>(parent: &Fields, name: &str) -> Outcome<[Design<'a>; 3]> {
     let design = |name: &str| -> Outcome<Design<'a>> {
         let design = all.fields(name)?;
         let columns = design.get("x")?.ncols();
-        Ok(Design::new(design.numbers("x")?, columns, design.numbers("offset")?))
+        let linear = Design::new(design.numbers("x")?, columns, design.numbers("offset")?);
+        if !design.has("mf") {
+            return Ok(linear);
+        }
+        let terms = design.fields("mf")?;
+        Ok(linear.with_mixed(terms.numbers("values")?, terms.integers("layout")?))
     };
     Ok([design("leading")?, design("scale")?, design("shape")?])
 }
@@ -26,6 +33,10 @@ pub struct Problem<'a> {
     starts: &'a [i32],
     /// One for each site where the leading predictor is a log rate, and else empty.
     thresholds: &'a [f64],
+    /// One for each row where sites are pooled, and else empty.
+    blocks: &'a [i32],
+    /// For each site and high-frequency covariate, once a fit has them.
+    mf_starts: &'a [i32],
 }
 
 impl<'a> Problem<'a> {
@@ -46,7 +57,11 @@ impl<'a> Problem<'a> {
         };
         let model =
             Model { family: Family::Location, scale_link, designs: designs(&problem, "designs")? };
+        let optional =
+            |name: &str| if problem.has(name) { problem.integers(name) } else { Ok(&[][..]) };
         Ok(Self {
+            blocks: optional("block")?,
+            mf_starts: optional("mf_start")?,
             all: Sample { y: problem.numbers("y")?, observations, model },
             starts: problem.integers("starts")?,
             thresholds: if problem.has("threshold") { problem.numbers("threshold")? } else { &[] },
@@ -67,25 +82,37 @@ impl<'a> Problem<'a> {
     }
 
     pub fn site(&self, site: usize) -> Sample<'a> {
-        let mut sample = self.all.rows(self.starts[site] as usize..self.starts[site + 1] as usize);
-        sample.model.family = self.family(site);
-        sample
+        let sample = self.all.rows(self.rows(site));
+        Sample { model: self.model_at(site, sample.model.designs, 0), ..sample }
+    }
+
+    fn rows(&self, site: usize) -> Range<usize> {
+        self.starts[site] as usize..self.starts[site + 1] as usize
+    }
+
+    pub fn blocks(&self, site: usize) -> Option<Blocks> {
+        (!self.blocks.is_empty()).then(|| Blocks::new(&self.blocks[self.rows(site)]))
     }
 
     /// A site's model at one row of other designs.
     pub fn model_at(&self, site: usize, designs: [Design<'a>; 3], row: usize) -> Model<'a> {
+        let designs = designs.map(|design| design.with_starts(self.share(self.mf_starts, site)));
         Model { family: self.family(site), designs, ..self.all.model }.starting_at(row)
     }
 
     /// A site's share of values that are stored one site after another.
-    pub fn share<'v>(&self, values: &'v [f64], site: usize) -> &'v [f64] {
+    pub fn share<'v, T>(&self, values: &'v [T], site: usize) -> &'v [T] {
         let len = values.len() / self.sites();
         &values[site * len..][..len]
     }
 
     /// A rough time for one fit, in nanoseconds.
     pub fn fit_cost(&self) -> f64 {
-        (40 + self.all.y.len() / self.sites()) as f64 * 20.0 * self.size() as f64
+        let searches = self.all.model.covariates().into_iter().map(|covariate| {
+            if covariate.has_free_start { 10 * covariate.lags.length } else { 10 }
+        });
+        let runs = 1 + searches.sum::<usize>();
+        (40 + self.all.y.len() / self.sites()) as f64 * 20.0 * (self.size() * runs) as f64
     }
 
     /// Answers each query `i` about the site `request$site[i]`, by `request$method`.
@@ -121,8 +148,9 @@ impl<'a> Problem<'a> {
                 Method::Replicates(sets) => Method::Replicates(self.share(sets, site)),
                 other => other,
             };
+            let (sample, estimate) = (self.site(site), self.share(coefficients, site));
             let mut uncertainty =
-                Uncertainty::new(&self.site(site), self.share(coefficients, site), method, level);
+                Uncertainty::within(self.blocks(site).as_ref(), &sample, estimate, method, level);
             queries.map(|query| answer(&mut uncertainty, site, query)).collect::<Vec<_>>()
         })?;
         let column = |field: fn(&Interval) -> f64| with_na(answers.iter().flatten().map(field));

@@ -24,6 +24,11 @@ fn gather(attempts: &[Attempt], len: usize, values: impl Fn(&Fit) -> Option<&[f6
     each.flat_map(|values| values.unwrap_or(&missing)).copied().collect()
 }
 
+/// The starts of the attempts that succeeded, one after another, counted from 1.
+fn starts(attempts: &[Attempt]) -> Vec<i32> {
+    attempts.iter().flatten().flat_map(|fit| &fit.starts).map(|&start| start as i32 + 1).collect()
+}
+
 /// The result that R's `new_ml_fit()` reads.
 pub fn pack_fits(attempts: &[Attempt], names: &[&str], thresholds: Vec<f64>) -> List {
     let scalar =
@@ -39,6 +44,7 @@ pub fn pack_fits(attempts: &[Attempt], names: &[&str], thresholds: Vec<f64>) -> 
         lowest_shape = scalar(|fit| &fit.shape_range.0),
         highest_shape = scalar(|fit| &fit.shape_range.1),
         threshold = with_na(thresholds),
+        mf_start = starts(attempts),
         status = attempts.iter().map(status).collect::<Vec<i32>>(),
         reasons = failures().map(|failure| failure.explain(names)).collect::<Vec<String>>(),
         bad_input = failures().any(Failure::is_bad_input),
@@ -127,14 +133,19 @@ fn replicate_sites<T: Send, U: Send>(
     let problem = Problem::new(request)?;
     let (coefficients, seed) = (request.numbers("coefficients")?, request.seed()?);
     let replicates = request.count("replicates")?;
+    let choose_start = request.flag("choose_start").unwrap_or(false);
     let steps = problem.sites() * replicates;
     let one_site = |site: usize| {
         let coefficients = problem.share(coefficients, site);
         let resampler = Resampler::new(problem.site(site), coefficients).ok();
-        let Some(resampler) = resampler.filter(|_| !coefficients[0].is_nan()) else {
+        let resampler = resampler.map(|resampler| resampler.within(problem.blocks(site)));
+        let Some(mut resampler) = resampler.filter(|_| !coefficients[0].is_nan()) else {
             parallel::advance(replicates);
             return Ok(None);
         };
+        if choose_start {
+            resampler.reopen_starts();
+        }
         let results = parallel::map(replicates, |index| {
             parallel::advance(1);
             replicate(&resampler, &mut seed.child(site).child(index).stream())
@@ -148,8 +159,11 @@ fn replicate_sites<T: Send, U: Send>(
 #[extendr]
 fn rust_bootstrap(request: List) -> List {
     respond(&request, |request, runner| {
-        let scheme =
-            if request.text("scheme")? == "cases" { Scheme::Cases } else { Scheme::Parametric };
+        let scheme = match request.text("scheme")? {
+            "block" => Scheme::Blocks { strata: request.count("strata")? },
+            "cases" => Scheme::Cases,
+            _ => Scheme::Parametric,
+        };
         let (size, replicates) = (Problem::new(request)?.size(), request.count("replicates")?);
         let sites = replicate_sites(
             request,
@@ -157,14 +171,19 @@ fn rust_bootstrap(request: List) -> List {
             |resampler, stream| resampler.refit(scheme, stream),
             |_, attempts| {
                 let on_boundary = attempts.iter().filter(|attempt| status(attempt) == 2).count();
-                (gather(&attempts, size, |fit| Some(&fit.coefficients)), on_boundary as i32)
+                (
+                    gather(&attempts, size, |fit| Some(&fit.coefficients)),
+                    on_boundary as i32,
+                    starts(&attempts),
+                )
             },
         )?;
-        let no_fit = (vec![f64::na(); size * replicates], 0);
+        let no_fit = (vec![f64::na(); size * replicates], 0, Vec::new());
         let sites = || sites.iter().map(|site| site.as_ref().unwrap_or(&no_fit));
         Ok(list!(
             coefficients = sites().flat_map(|site| &site.0).copied().collect::<Vec<f64>>(),
             boundary = sites().map(|site| site.1).collect::<Vec<i32>>(),
+            mf_start = sites().flat_map(|site| &site.2).copied().collect::<Vec<i32>>(),
         ))
     })
 }

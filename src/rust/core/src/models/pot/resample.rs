@@ -6,7 +6,7 @@ use rand_distr::Poisson;
 use crate::distributions::{Gp, gumbel_variate};
 use crate::inference::anderson_darling;
 use crate::models::regression::{
-    Design, Failure, Family, Fit, Likelihood, Model, Observations, Sample, Search,
+    Failure, Family, Fit, Likelihood, Model, Observations, Sample, Search,
 };
 use crate::random::Stream;
 
@@ -24,25 +24,6 @@ pub struct PeakResampler<'a> {
     /// Each row's year, counted from 0 over the years that have rows.
     years: Vec<usize>,
     year_count: usize,
-}
-
-/// Copies of some rows of a model's designs.
-struct PickedRows([(Vec<f64>, Vec<f64>); 3]);
-
-impl PickedRows {
-    fn new(model: &Model, rows: &[usize]) -> Self {
-        Self(model.designs.map(|design| {
-            let rows = if design.is_constant() { &rows[..1] } else { rows };
-            let column = |j: usize| rows.iter().map(move |&row| design.value(row, j));
-            let offset = rows.iter().map(|&row| design.offset(row)).collect();
-            ((0..design.columns()).flat_map(column).collect(), offset)
-        }))
-    }
-
-    fn model<'a>(&'a self, of: Model<'a>) -> Model<'a> {
-        let design = |k: usize| Design::new(&self.0[k].0, of.designs[k].columns(), &self.0[k].1);
-        Model { designs: [0, 1, 2].map(design), ..of }
-    }
 }
 
 fn peak_size(model: &Model, row: usize, coefficients: &[f64]) -> Gp {
@@ -84,9 +65,8 @@ impl<'a> PeakResampler<'a> {
         [y, count, exposure]: [Vec<f64>; 3],
         summary: impl FnOnce(&Sample, Fit) -> T,
     ) -> Result<T, Failure> {
-        let picked = PickedRows::new(&self.sample.model, rows);
         let observations = Observations::Exceedances { count: &count, exposure: &exposure };
-        let sample = Sample { y: &y, observations, model: picked.model(self.sample.model) };
+        let sample = Sample { y: &y, observations, model: self.sample.model.picking(rows) };
         let search = Search { start: Some(self.coefficients), ..Search::default() };
         Ok(summary(&sample, search.run(&mut Likelihood::new(&sample)?)?))
     }

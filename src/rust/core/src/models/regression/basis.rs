@@ -88,7 +88,8 @@ impl Basis {
             column.iter_mut().for_each(|value| *value /= after);
             triangle[(j, j)] = after;
         }
-        let is_constant = offset.len() == 1 && size == usize::from(has_intercept);
+        let is_constant =
+            offset.len() == 1 && size == usize::from(has_intercept) && !design.is_mixed();
         Ok(Self { rows, columns, triangle, offset, unit, shift, has_intercept, is_constant })
     }
 
@@ -150,6 +151,17 @@ impl Basis {
     pub fn to_coefficients(&self, x: &mut [f64]) {
         self.rescale(x);
         x.iter_mut().take(1).for_each(|intercept| *intercept += self.shift);
+    }
+
+    /// One coefficient over the unit, as a linear function of `x`: its gradient and value at 0.
+    pub fn standard_coefficient(&self, j: usize) -> (Vec<f64>, f64) {
+        let rate = |k: usize| {
+            let mut change = vec![0.0; self.size()];
+            change[k] = 1.0;
+            self.rescale(&mut change);
+            change[j] / self.unit
+        };
+        ((0..self.size()).map(rate).collect(), if j == 0 { self.shift / self.unit } else { 0.0 })
     }
 
     pub fn to_standard(&self, coefficients: &mut [f64]) {

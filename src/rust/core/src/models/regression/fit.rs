@@ -6,8 +6,11 @@
 
 use nalgebra::DMatrix;
 
+use super::blocks::inverse_information;
 use super::objective::check_values;
+use super::shape_limit::LOWEST_INTERIOR_SHAPE;
 use super::start::Matching;
+use super::weight_search::holding;
 use super::{Failure, Likelihood, Model, SCALE, SHAPE, Sample, ScaleLink};
 use crate::distributions::from_reduced;
 use crate::optimise::{Bounds, Minimum, Objective, central_differences, newton};
@@ -18,12 +21,6 @@ const RESTART_SHAPES: [f64; 5] = [-0.6, -0.25, 0.0, 0.5, 1.2];
 /// The values for each parameter, and the shapes, at which the first optimum is the only one.
 const ORDINARY: [(usize, std::ops::Range<f64>); 2] = [(10, -0.35..0.7), (25, -0.6..2.0)];
 
-/// Interior runs stop here and leave the rest to the approach to the limit.
-const LOWEST_INTERIOR_SHAPE: f64 = -0.999;
-
-/// At shape -1 + gap the likelihood is its own log barrier of weight gap for the upper end of the
-/// support, so closing the gap in stages is an interior-point method.
-const GAPS: [f64; 9] = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9];
 const ON_THE_LIMIT: f64 = -1.0 + 1e-5;
 
 /// A standardised scale below this is a spike on some of the values, not a fit to them.
@@ -32,13 +29,16 @@ const COLLAPSED_SCALE: f64 = 1e-10;
 #[derive(Clone, Debug)]
 pub struct Fit {
     pub coefficients: Vec<f64>,
-    /// The inverse of the observed information; `None` on the boundary, where it has no meaning.
+    /// The inverse of the observed information; `None` with a shape of -1, where it has no meaning.
+    /// Weight parameters at a limit have NaN, and the rest is then conditional on them.
     pub covariance: Option<DMatrix<f64>>,
     /// Less the penalty, if there is one.
     pub log_likelihood: f64,
     pub on_boundary: bool,
     /// The least and greatest shape over the rows.
     pub shape_range: (f64, f64),
+    /// For each high-frequency covariate, the column that takes the first lag.
+    pub starts: Vec<usize>,
 }
 
 /// A function of the coefficients to add to the negative log-likelihood, such as -ln prior.
@@ -93,6 +93,7 @@ impl Search<'_> {
             None => likelihood.start(FIRST_SHAPE, Matching::Moments),
         };
         let interior = likelihood.bounds(LOWEST_INTERIOR_SHAPE);
+        let first = first.map(|x| self.explore_weights(likelihood, x, &interior));
         let mut runs = Vec::from_iter(first.map(|x| self.descend(likelihood, &x, &interior)));
         if self.exhaustive || !runs.first().is_some_and(|run| is_ordinary(likelihood, run)) {
             let shape_is_free = !likelihood.scaling.positions[SHAPE].is_empty();
@@ -108,10 +109,23 @@ impl Search<'_> {
         choose(likelihood, runs)
     }
 
-    fn descend(&self, likelihood: &mut Likelihood, start: &[f64], bounds: &Bounds) -> Minimum {
-        match self.penalty {
+    pub(super) fn descend(
+        &self,
+        likelihood: &mut Likelihood,
+        start: &[f64],
+        bounds: &Bounds,
+    ) -> Minimum {
+        let run = |likelihood: &mut Likelihood, start: &[f64], bounds: &Bounds| match self.penalty {
             None => newton(likelihood, start, bounds),
             Some(penalty) => newton(&mut Penalised(likelihood, penalty), start, bounds),
+        };
+        let found = run(likelihood, start, bounds);
+        // Weights that have collapsed leave the likelihood flat, where no run can converge.
+        let held = if found.converged { Vec::new() } else { likelihood.weights_at_limit(&found.x) };
+        if held.is_empty() {
+            found
+        } else {
+            run(likelihood, &found.x, &holding(bounds, &found.x, held))
         }
     }
 
@@ -136,78 +150,10 @@ impl Search<'_> {
             runs.push(nested);
         }
     }
-
-    /// Replaces the runs that ended against shape -1 by proper approaches to it.
-    fn add_boundary_runs(&self, likelihood: &mut Likelihood, runs: &mut Vec<Minimum>) {
-        let mut against_limit: Option<(f64, Vec<f64>)> = None;
-        for run in runs.iter_mut() {
-            if likelihood.predictor_range(SHAPE, &run.x).0 <= LOWEST_INTERIOR_SHAPE + 1e-12 {
-                run.converged = false;
-                if against_limit.as_ref().is_none_or(|best| run.value < best.0) {
-                    against_limit = Some((run.value, run.x.clone()));
-                }
-            }
-        }
-        if let Some((_, x)) = against_limit {
-            runs.extend(self.approach_limit(likelihood, x, 1, f64::INFINITY));
-        }
-        // The last tenth of the way gains less than 1 for each parameter.
-        let converged = runs.iter().filter(|run| run.converged).map(|run| run.value);
-        let hopeless = converged.fold(f64::INFINITY, f64::min) + likelihood.size() as f64;
-        if let Some(x) = likelihood.start(-1.0 + GAPS[0], Matching::Quartiles) {
-            runs.extend(self.approach_limit(likelihood, x, 0, hopeless));
-        }
-    }
-
-    /// Closes the gap from `GAPS[first]` on, unless that stage's value is above `hopeless`.
-    fn approach_limit(
-        &self,
-        likelihood: &mut Likelihood,
-        mut x: Vec<f64>,
-        first: usize,
-        hopeless: f64,
-    ) -> Option<Minimum> {
-        let constant_shape = likelihood.constant_shape();
-        let mut stage = |gap: f64, x: &mut Vec<f64>| {
-            let mut bounds = likelihood.bounds(-1.0 + gap);
-            match constant_shape {
-                Some(j) => {
-                    (bounds.upper[j], x[j]) = (bounds.lower[j], bounds.lower[j]);
-                    widen_until_feasible(likelihood, x, gap);
-                }
-                None => likelihood.barrier = gap,
-            }
-            let run = self.descend(likelihood, x, &bounds);
-            likelihood.barrier = 0.0;
-            x.clone_from(&run.x);
-            run
-        };
-        let mut last = stage(GAPS[first], &mut x);
-        if last.value > hopeless {
-            return None;
-        }
-        for (k, &gap) in GAPS.iter().enumerate().skip(first + 1) {
-            let run = stage(gap, &mut x);
-            // Rounding may defeat the last stages, when the one before is already close enough.
-            if run.converged || !last.converged || k < 7 {
-                last = run;
-            }
-        }
-        if let Some(j) = constant_shape {
-            let mut exact = last.x.clone();
-            exact[j] = likelihood.bounds(-1.0).lower[j];
-            widen_until_feasible(likelihood, &mut exact, 1e-9);
-            let change = likelihood.value(&exact) - likelihood.value(&last.x);
-            if change < 1e-5 {
-                (last.x, last.value) = (exact, last.value + change);
-            }
-        }
-        Some(last)
-    }
 }
 
 /// Stretches the scale by a growing share, starting from `share`, until `x` is feasible.
-fn widen_until_feasible(likelihood: &mut Likelihood, x: &mut [f64], mut share: f64) {
+pub(super) fn widen_until_feasible(likelihood: &mut Likelihood, x: &mut [f64], mut share: f64) {
     let scales = likelihood.scaling.positions[SCALE].clone();
     while !likelihood.value(x).is_finite() && share < 1e3 && !scales.is_empty() {
         match likelihood.scale_link {
@@ -241,7 +187,7 @@ fn smallest_scale(likelihood: &mut Likelihood, x: &[f64]) -> f64 {
 
 /// Whether a run is on its way up one of the likelihood's endless spikes: a scale that vanishes
 /// at some values, or a huge shape with the lower end of the support at the smallest value.
-fn is_degenerate(likelihood: &mut Likelihood, run: &Minimum) -> bool {
+pub(super) fn is_degenerate(likelihood: &mut Likelihood, run: &Minimum) -> bool {
     let scale = smallest_scale(likelihood, &run.x);
     let shape = likelihood.predictor_range(SHAPE, &run.x).1;
     scale < COLLAPSED_SCALE || (!run.converged && (scale < 1e-3 || shape > 2.0))
@@ -265,13 +211,20 @@ fn choose(likelihood: &mut Likelihood, mut runs: Vec<Minimum>) -> Result<Fit, Fa
     if on_boundary && found_spike && shape_range.1 < 0.0 && is_right_skewed(likelihood) {
         return Err(failure);
     }
-    let factor = if on_boundary { None } else { Some(best.hessian.cholesky().ok_or(failure)?) };
+    let held = likelihood.weights_at_limit(&best.x);
+    let inverse = if on_boundary {
+        None
+    } else {
+        Some(inverse_information(best.hessian, &held).ok_or(failure)?)
+    };
     Ok(Fit {
         coefficients: likelihood.scaling.coefficients(&best.x),
-        covariance: factor.map(|factor| likelihood.scaling.covariance(factor.inverse())),
+        covariance: inverse
+            .map(|inverse| likelihood.scaling.conditional_covariance(inverse, &held)),
         log_likelihood: likelihood.log_likelihood(best.value),
-        on_boundary,
+        on_boundary: on_boundary || !held.is_empty(),
         shape_range,
+        starts: likelihood.starts(),
     })
 }
 

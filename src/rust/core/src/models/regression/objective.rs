@@ -1,52 +1,17 @@
 //! A sample's negative log-likelihood in standardised parameters, with the chain rule.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
 use super::basis::Basis;
+use super::blocks::detach;
+use super::mixing::{MixedChainRule, Mixing};
+use super::standardisation::Standardisation;
 use super::{Failure, Family, LEADING, Observations, SCALE, SHAPE, Sample, ScaleLink};
 use crate::likelihood::{self, Leading, RowDerivatives, Rows};
 use crate::optimise::{Bounds, Objective};
 use crate::vector::{self, Simd, WithSimd, padded_len};
-
-/// The map between the user's coefficients and the standardised parameters.
-pub struct Standardisation {
-    pub(super) bases: [Basis; 3],
-    pub(super) positions: [Range<usize>; 3],
-    centre: f64,
-    spread: f64,
-}
-
-impl Standardisation {
-    fn apply(&self, values: &[f64], change: impl Fn(&Basis, &mut [f64])) -> Vec<f64> {
-        let mut values = values.to_vec();
-        (0..3).for_each(|k| change(&self.bases[k], &mut values[self.positions[k].clone()]));
-        values
-    }
-
-    pub fn coefficients(&self, x: &[f64]) -> Vec<f64> {
-        self.apply(x, Basis::to_coefficients)
-    }
-
-    pub fn standard(&self, coefficients: &[f64]) -> Vec<f64> {
-        self.apply(coefficients, Basis::to_standard)
-    }
-
-    /// The coefficients' covariance, from that of the standardised parameters.
-    pub fn covariance(&self, mut covariance: DMatrix<f64>) -> DMatrix<f64> {
-        let size = covariance.nrows();
-        for _ in 0..2 {
-            for column in covariance.as_mut_slice().chunks_mut(size) {
-                (0..3).for_each(|k| self.bases[k].rescale(&mut column[self.positions[k].clone()]));
-            }
-            covariance.transpose_mut();
-        }
-        covariance.fill_upper_triangle_with_lower_triangle();
-        covariance
-    }
-}
 
 #[derive(Clone)]
 pub struct Likelihood {
@@ -63,6 +28,9 @@ pub struct Likelihood {
     /// The leading predictor, ln scale, shape and 1 / scale, at the last evaluation.
     pub(super) predictors: [Vec<f64>; 4],
     pub(super) derivatives: RowDerivatives,
+    pub(super) mixing: Option<Mixing>,
+    /// Parameters whose rows of the Hessian are replaced, because they would make it singular.
+    pub(super) detached: Vec<usize>,
 }
 
 /// Refuses values that cannot determine `size` parameters.
@@ -115,8 +83,10 @@ impl Likelihood {
         let bases =
             [basis(LEADING, leading_units)?, basis(SCALE, scale_units)?, basis(SHAPE, (0.0, 1.0))?];
         let positions = [LEADING, SCALE, SHAPE].map(|k| model.positions(k));
+        let mixing = Mixing::new(model, &bases, rows)?;
+        let weight_units = mixing.as_ref().map_or_else(Vec::new, Mixing::units);
         let mut likelihood = Self {
-            scaling: Arc::new(Standardisation { bases, positions, centre, spread }),
+            scaling: Arc::new(Standardisation { bases, positions, weight_units, centre, spread }),
             leading,
             scale_link: model.scale_link,
             has_maxima: !matches!(observations, Observations::Exceedances { .. }),
@@ -127,6 +97,8 @@ impl Likelihood {
             barrier: 0.0,
             predictors: std::array::from_fn(|_| vec![0.0; len]),
             derivatives: RowDerivatives::new(len),
+            mixing,
+            detached: Vec::new(),
         };
         likelihood.set_response(y);
         Ok(likelihood)
@@ -146,7 +118,7 @@ impl Likelihood {
     }
 
     pub fn size(&self) -> usize {
-        self.scaling.positions[SHAPE].end
+        self.scaling.positions[SHAPE].end + self.scaling.weight_units.len()
     }
 
     /// The log-likelihood in the user's units, from a value of this objective.
@@ -157,22 +129,33 @@ impl Likelihood {
     /// The position of the shape in `x`, if it is one estimated constant.
     pub fn constant_shape(&self) -> Option<usize> {
         let basis = &self.scaling.bases[SHAPE];
-        (basis.is_constant && basis.has_intercept).then(|| self.size() - 1)
+        (basis.is_constant && basis.has_intercept).then(|| self.scaling.positions[SHAPE].start)
     }
 
-    /// Keeps a constant shape at or above `lowest_shape`. A varying one below -1 evaluates to +inf.
+    /// Keeps weights within their limits, and a constant shape at or above `lowest_shape`. A varying
+    /// one below -1 evaluates to +inf.
     pub fn bounds(&self, lowest_shape: f64) -> Bounds {
         let mut bounds = Bounds::none(self.size());
         if let Some(j) = self.constant_shape() {
             bounds.lower[j] = lowest_shape - self.scaling.bases[SHAPE].offset(0);
         }
+        self.mixing.iter().for_each(|mixing| mixing.limit(&mut bounds));
         bounds
+    }
+
+    #[inline(always)]
+    fn predict(&mut self, predictor: usize, x: &[f64]) {
+        let (basis, values) = (&self.scaling.bases[predictor], &mut self.predictors[predictor]);
+        basis.predict(&x[self.scaling.positions[predictor].clone()], values);
+        if let Some(mixing) = &mut self.mixing {
+            mixing.add_to(predictor, x, values);
+        }
     }
 
     /// The least and greatest value that `x` gives a standardised predictor.
     pub fn predictor_range(&mut self, predictor: usize, x: &[f64]) -> (f64, f64) {
-        let (basis, values) = (&self.scaling.bases[predictor], &mut self.predictors[predictor]);
-        basis.predict(&x[self.scaling.positions[predictor].clone()], values);
+        self.predict(predictor, x);
+        let (basis, values) = (&self.scaling.bases[predictor], &self.predictors[predictor]);
         let distinct = if basis.is_constant { 1 } else { self.rows };
         let widen = |(low, high): (f64, f64), &value: &f64| (low.min(value), high.max(value));
         values[..distinct].iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
@@ -180,8 +163,8 @@ impl Likelihood {
 
     /// The value alone; the rows' derivatives are kept for the chain rule.
     pub fn value(&mut self, x: &[f64]) -> f64 {
-        let Standardisation { bases, positions, .. } = &*self.scaling;
-        (0..3).for_each(|k| bases[k].predict(&x[positions[k].clone()], &mut self.predictors[k]));
+        (0..3).for_each(|k| self.predict(k, x));
+        let bases = &self.scaling.bases;
         let [leading, log_scale, shape, inverse_scale] = &mut self.predictors;
         let distinct = if bases[SHAPE].is_constant { 1 } else { self.rows };
         if shape[..distinct].iter().any(|&value| value < -1.0) {
@@ -236,8 +219,21 @@ impl Likelihood {
     /// The value and gradient, for samplers that need no Hessian.
     pub fn value_and_gradient(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
         let value = self.value(x);
-        vector::dispatch(ChainRule { likelihood: self, gradient, hessian: None });
+        self.differentiate(x, gradient, None);
         value
+    }
+
+    fn differentiate(
+        &self,
+        x: &[f64],
+        gradient: &mut [f64],
+        mut hessian: Option<&mut DMatrix<f64>>,
+    ) {
+        vector::dispatch(ChainRule { likelihood: self, gradient, hessian: hessian.as_deref_mut() });
+        if let Some(mixing) = &self.mixing {
+            let (scaling, rows) = (&*self.scaling, &self.derivatives);
+            vector::dispatch(MixedChainRule { mixing, scaling, rows, x, gradient, hessian });
+        }
     }
 }
 
@@ -245,7 +241,8 @@ impl Objective for Likelihood {
     fn evaluate(&mut self, x: &[f64], gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
         let value = self.value(x);
         if value.is_finite() {
-            vector::dispatch(ChainRule { likelihood: self, gradient, hessian: Some(hessian) });
+            self.differentiate(x, gradient, Some(hessian));
+            detach(hessian, &self.detached);
         }
         value
     }

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::{Failure, Fit, Likelihood, Observations, Sample, Search};
+use super::{Blocks, Copula, Failure, Fit, Likelihood, Observations, Sample, Search};
 use crate::distributions::Gev;
 use crate::inference::anderson_darling;
 use crate::random::Stream;
@@ -13,6 +13,8 @@ pub enum Scheme {
     Parametric,
     /// Whole rows, drawn with replacement.
     Cases,
+    /// Whole blocks, drawn with replacement within this many consecutive strata.
+    Blocks { strata: usize },
 }
 
 pub struct Resampler<'a> {
@@ -20,16 +22,45 @@ pub struct Resampler<'a> {
     coefficients: &'a [f64],
     fitted: Vec<Gev>,
     likelihood: Likelihood,
+    pooling: Option<(Blocks, Copula)>,
+}
+
+fn residuals(fitted: &[Gev], y: &[f64]) -> Vec<f64> {
+    fitted.iter().zip(y).map(|(gev, &y)| gev.to_gumbel(y)).collect()
 }
 
 impl<'a> Resampler<'a> {
     pub fn new(sample: Sample<'a>, coefficients: &'a [f64]) -> Result<Self, Failure> {
-        let fitted = (0..sample.y.len()).map(|i| sample.model.maximum(i, coefficients)).collect();
-        Ok(Self { sample, coefficients, fitted, likelihood: Likelihood::new(&sample)? })
+        let fitted = sample.model.maxima(sample.y.len(), coefficients);
+        Ok(Self {
+            sample,
+            coefficients,
+            fitted,
+            likelihood: Likelihood::new(&sample)?,
+            pooling: None,
+        })
+    }
+
+    /// For pooled sites. Simulated maxima then have the residuals' correlation within blocks.
+    pub fn within(self, blocks: Option<Blocks>) -> Self {
+        let pooling = blocks.map(|blocks| {
+            let copula = Copula::matching(&residuals(&self.fitted, self.sample.y), &blocks);
+            (blocks, copula)
+        });
+        Self { pooling, ..self }
+    }
+
+    /// Makes each refit choose again the starts that the data chose.
+    pub fn reopen_starts(&mut self) {
+        self.likelihood.reopen_starts();
     }
 
     fn simulate(&self, stream: &mut Stream) -> Vec<f64> {
-        self.fitted.iter().map(|gev| gev.draw(stream)).collect()
+        let Some((blocks, copula)) = &self.pooling else {
+            return self.fitted.iter().map(|gev| gev.draw(stream)).collect();
+        };
+        let variates = copula.draw(blocks, stream);
+        self.fitted.iter().zip(variates).map(|(gev, variate)| gev.at_gumbel(variate)).collect()
     }
 
     /// Refits, starting from the estimate, after `change` has altered the data.
@@ -51,15 +82,18 @@ impl<'a> Resampler<'a> {
                 }
                 likelihood.set_weights(Observations::WeightedMaxima(&weights));
             }
+            Scheme::Blocks { strata } => {
+                let (blocks, _) = self.pooling.as_ref().expect("the scheme needs blocks");
+                for (row, times) in blocks.resample(strata, stream).into_iter().enumerate() {
+                    likelihood.count[row] *= times;
+                    likelihood.exposure[row] *= times;
+                }
+            }
         })
     }
 
     fn distance(&self, y: &[f64], coefficients: &[f64]) -> f64 {
-        let model = &self.sample.model;
-        let common = model.is_constant().then(|| model.maximum(0, coefficients));
-        let residual =
-            |i: usize| common.unwrap_or_else(|| model.maximum(i, coefficients)).to_gumbel(y[i]);
-        anderson_darling(&mut (0..y.len()).map(residual).collect::<Vec<f64>>())
+        anderson_darling(&mut residuals(&self.sample.model.maxima(y.len(), coefficients), y))
     }
 
     /// The Anderson-Darling statistic of the fit's residuals.

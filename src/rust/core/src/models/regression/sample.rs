@@ -2,52 +2,8 @@
 
 use std::ops::Range;
 
-use super::{LEADING, SCALE, SHAPE};
+use super::{Covariate, Design, LEADING, SCALE, SHAPE};
 use crate::distributions::Gev;
-
-/// A column-major matrix and an offset. Either may have one row, which then holds for all rows;
-/// so a constant parameter costs no memory, and no columns at all hold it at its offset.
-#[derive(Clone, Copy, Debug)]
-pub struct Design<'a> {
-    values: &'a [f64],
-    stride: usize,
-    columns: usize,
-    offset: &'a [f64],
-    first_row: usize,
-}
-
-impl<'a> Design<'a> {
-    pub const INTERCEPT: Design<'static> =
-        Design { values: &[1.0], stride: 1, columns: 1, offset: &[0.0], first_row: 0 };
-
-    pub fn new(values: &'a [f64], columns: usize, offset: &'a [f64]) -> Self {
-        let stride = values.len().checked_div(columns).unwrap_or(1);
-        Self { values, stride, columns, offset, first_row: 0 }
-    }
-
-    pub fn columns(&self) -> usize {
-        self.columns
-    }
-
-    pub fn value(&self, row: usize, column: usize) -> f64 {
-        let row = if self.stride == 1 { 0 } else { self.first_row + row };
-        self.values[column * self.stride + row]
-    }
-
-    pub fn offset(&self, row: usize) -> f64 {
-        self.offset[if self.offset.len() == 1 { 0 } else { self.first_row + row }]
-    }
-
-    /// Whether the rows are known to be all alike.
-    pub fn is_constant(&self) -> bool {
-        self.stride == 1 && self.offset.len() == 1
-    }
-
-    fn predict(&self, row: usize, coefficients: &[f64]) -> f64 {
-        let terms = coefficients.iter().enumerate().map(|(j, beta)| beta * self.value(row, j));
-        self.offset(row) + terms.sum::<f64>()
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Family {
@@ -71,7 +27,7 @@ pub struct Model<'a> {
     pub designs: [Design<'a>; 3],
 }
 
-impl Model<'_> {
+impl<'a> Model<'a> {
     pub const STATIONARY_GEV: Model<'static> = Model {
         family: Family::Location,
         scale_link: ScaleLink::Log,
@@ -79,7 +35,43 @@ impl Model<'_> {
     };
 
     pub fn size(&self) -> usize {
-        self.positions(SHAPE).end
+        let linear = self.positions(SHAPE).end;
+        self.each_covariate()
+            .map(|covariate| covariate.positions(linear).end)
+            .fold(linear, usize::max)
+    }
+
+    /// Whether there are terms with weights to estimate.
+    pub fn is_mixed(&self) -> bool {
+        self.designs.iter().any(Design::is_mixed)
+    }
+
+    fn each_covariate(&self) -> impl Iterator<Item = Covariate> {
+        let mixed = self.designs.iter().filter(|design| design.is_mixed());
+        mixed.flat_map(|design| design.terms()).map(|term| term.covariate)
+    }
+
+    /// The high-frequency covariates, in the order of their weights' parameters.
+    pub fn covariates(&self) -> Vec<Covariate> {
+        let mut covariates: Vec<Covariate> = self.each_covariate().collect();
+        covariates.sort_by_key(|covariate| covariate.index);
+        covariates.dedup_by_key(|covariate| covariate.index);
+        covariates
+    }
+
+    /// Each covariate's weights. A bootstrap replicate that chose its own starts has them after
+    /// its coefficients, counted from 1.
+    fn weights(&self, coefficients: &[f64]) -> Vec<Vec<f64>> {
+        if !self.is_mixed() {
+            return Vec::new();
+        }
+        let (linear, own_starts) = (self.positions(SHAPE).end, &coefficients[self.size()..]);
+        let each = self.covariates().into_iter().map(|covariate| {
+            let own = own_starts.get(covariate.index).map(|start| (start - 1.0) as usize);
+            let parameters = &coefficients[covariate.positions(linear)];
+            covariate.lags.weights(parameters, own.or(covariate.start).unwrap_or(0))
+        });
+        each.collect()
     }
 
     /// Where a predictor's coefficients stand among all of them.
@@ -90,7 +82,13 @@ impl Model<'_> {
 
     /// The same model with `row` as its row 0.
     pub fn starting_at(mut self, row: usize) -> Self {
-        self.designs.iter_mut().for_each(|design| design.first_row += row);
+        self.designs.iter_mut().for_each(|design| design.rows.skip(row));
+        self
+    }
+
+    /// The same model with `rows`, which may repeat, as its rows.
+    pub fn picking(mut self, rows: &'a [usize]) -> Self {
+        self.designs.iter_mut().for_each(|design| design.rows.pick(rows));
         self
     }
 
@@ -100,7 +98,12 @@ impl Model<'_> {
 
     /// The location or log rate, the scale, and the shape.
     pub fn parameters(&self, row: usize, coefficients: &[f64]) -> [f64; 3] {
-        let predict = |k: usize| self.designs[k].predict(row, &coefficients[self.positions(k)]);
+        self.parameters_with(row, coefficients, &self.weights(coefficients))
+    }
+
+    fn parameters_with(&self, row: usize, coefficients: &[f64], weights: &[Vec<f64>]) -> [f64; 3] {
+        let predict =
+            |k: usize| self.designs[k].predict(row, &coefficients[self.positions(k)], weights);
         let scale = match self.scale_link {
             ScaleLink::Log => predict(SCALE).exp(),
             ScaleLink::Identity => Some(predict(SCALE)).filter(|&s| s > 0.0).unwrap_or(f64::NAN),
@@ -110,7 +113,21 @@ impl Model<'_> {
 
     /// The distribution of one block's maximum.
     pub fn maximum(&self, row: usize, coefficients: &[f64]) -> Gev {
-        let [leading, scale, shape] = self.parameters(row, coefficients);
+        self.to_maximum(self.parameters(row, coefficients))
+    }
+
+    /// The same at each of the first `rows` rows.
+    pub fn maxima(&self, rows: usize, coefficients: &[f64]) -> Vec<Gev> {
+        if self.is_constant() {
+            return vec![self.maximum(0, coefficients); rows];
+        }
+        let weights = self.weights(coefficients);
+        (0..rows)
+            .map(|i| self.to_maximum(self.parameters_with(i, coefficients, &weights)))
+            .collect()
+    }
+
+    fn to_maximum(self, [leading, scale, shape]: [f64; 3]) -> Gev {
         match self.family {
             Family::Location => Gev { location: leading, scale, shape },
             Family::Rate { threshold } => Gev::from_poisson(threshold, leading, scale, shape),

@@ -2,9 +2,11 @@
 
 use std::cell::RefCell;
 
+use nalgebra::DVector;
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::{Likelihood, Model, Sample};
+use super::blocks::Covariances;
+use super::{Blocks, Likelihood, Model, Sample};
 use crate::distributions::{gumbel_exceedance, gumbel_variate};
 use crate::inference::{Interval, Limit, Profile, Side, Target, percentile_interval};
 use crate::optimise::find_root;
@@ -28,27 +30,66 @@ pub struct Uncertainty<'a> {
     level: f64,
     cutoff: f64,
     profile: Option<Profile<Likelihood>>,
+    /// Where the inverse of the information will not do: for blocks, and weights at a limit.
+    covariances: Option<Covariances>,
 }
 
 impl<'a> Uncertainty<'a> {
     pub fn new(sample: &Sample, coefficients: &'a [f64], method: Method<'a>, level: f64) -> Self {
+        Self::within(None, sample, coefficients, method, level)
+    }
+
+    /// With `blocks`, the delta method uses the sandwich, and a profile is widened to match it.
+    pub fn within(
+        blocks: Option<&Blocks>,
+        sample: &Sample,
+        coefficients: &'a [f64],
+        method: Method<'a>,
+        level: f64,
+    ) -> Self {
+        let mut covariances = None;
         let wanted = matches!(method, Method::Delta | Method::Profile);
         let likelihood = wanted.then(|| Likelihood::new(sample).ok()).flatten();
-        let profile = likelihood.and_then(|likelihood| {
+        let profile = likelihood.and_then(|mut likelihood| {
             let optimum = likelihood.scaling.standard(coefficients);
             let bounds = likelihood.bounds(LOWEST_PROFILE_SHAPE);
-            Profile::new(likelihood, optimum, bounds)
+            let held = likelihood.weights_at_limit(&optimum);
+            if blocks.is_some() || !held.is_empty() {
+                covariances = Some(likelihood.covariances(&optimum, blocks)?);
+            }
+            likelihood.detached = held;
+            let mut profile = Profile::new(likelihood, optimum, bounds)?;
+            profile.objective.detached.clear();
+            Some(profile)
         });
         let cutoff = -Normal::standard().inverse_cdf((1.0 - level) / 2.0);
-        Self { coefficients, method, level, cutoff, profile }
+        Self { coefficients, method, level, cutoff, profile, covariances }
+    }
+
+    /// The variance of `target` at the standardised point `x`, and its ratio to the naive one.
+    fn adjusted_variance(&self, target: Target, x: &[f64]) -> Option<(f64, f64)> {
+        let Covariances { naive, actual, design_effect } = self.covariances.as_ref()?;
+        let scaling = &self.profile.as_ref()?.objective.scaling;
+        let slope = DVector::from_fn(x.len(), |j, _| {
+            let step = 1e-3 * naive[(j, j)].sqrt();
+            let [up, down] = [step, -step].map(|step| {
+                let mut moved = x.to_vec();
+                moved[j] += step;
+                target(&scaling.coefficients(&moved))
+            });
+            if step > 0.0 { (up - down) / (2.0 * step) } else { 0.0 }
+        });
+        let [naive, actual] = [naive, actual].map(|covariance| (covariance * &slope).dot(&slope));
+        Some(if naive > 0.0 { (actual, actual / naive) } else { (f64::NAN, *design_effect) })
     }
 
     /// A profile limit, searched from the standardised point `from` or else from the estimate.
     fn limit(&mut self, target: Target, from: Option<&[f64]>, side: Side) -> Option<Limit> {
+        let from = from.unwrap_or(&self.profile.as_ref()?.optimum).to_vec();
+        let widening = self.adjusted_variance(target, &from).map_or(1.0, |(_, ratio)| ratio.sqrt());
         let profile = self.profile.as_mut()?;
         let scaling = profile.objective.scaling.clone();
-        let from = from.unwrap_or(&profile.optimum).to_vec();
-        profile.limit(&|x| target(&scaling.coefficients(x)), &from, side, self.cutoff)
+        profile.limit(&|x| target(&scaling.coefficients(x)), &from, side, self.cutoff * widening)
     }
 
     /// `target` is a smooth function of the coefficients.
@@ -62,7 +103,11 @@ impl<'a> Uncertainty<'a> {
             }
             (Method::Delta, Some(profile)) => {
                 let standard = |x: &[f64]| target(&profile.objective.scaling.coefficients(x));
-                let margin = self.cutoff * profile.standard_error(&standard, &profile.optimum);
+                let error = match self.adjusted_variance(target, &profile.optimum) {
+                    Some((variance, _)) => variance.sqrt(),
+                    None => profile.standard_error(&standard, &profile.optimum),
+                };
+                let margin = self.cutoff * error;
                 Interval { estimate, lower: estimate - margin, upper: estimate + margin }
             }
             _ => {
@@ -83,7 +128,13 @@ impl<'a> Uncertainty<'a> {
     /// The probability that the maximum at `model`'s row 0 exceeds `value`. Limits are found on
     /// the Gumbel scale, which keeps them within 0 and 1.
     pub fn exceedance(&mut self, model: &Model, value: f64) -> Interval {
-        let variate = |coefficients: &[f64]| model.maximum(0, coefficients).to_gumbel(value);
+        self.exceedance_of(model, &|_| value)
+    }
+
+    /// The same for a level that depends on the coefficients.
+    pub fn exceedance_of(&mut self, model: &Model, value: Target) -> Interval {
+        let variate =
+            |coefficients: &[f64]| model.maximum(0, coefficients).to_gumbel(value(coefficients));
         let estimate = variate(self.coefficients);
         let [lower, upper] = match self.method {
             Method::Replicates(_) => return self.interval(&|set| gumbel_exceedance(variate(set))),
@@ -101,11 +152,12 @@ impl<'a> Uncertainty<'a> {
 
     /// The Gumbel variate is infinite where `value` leaves the support, so first profile the
     /// smooth quantity 1 + shape z, to see whether the confidence region has such points.
-    fn profile_variate(&mut self, model: &Model, value: f64) -> Option<[f64; 2]> {
-        let variate = |coefficients: &[f64]| model.maximum(0, coefficients).to_gumbel(value);
+    fn profile_variate(&mut self, model: &Model, value: Target) -> Option<[f64; 2]> {
+        let variate =
+            |coefficients: &[f64]| model.maximum(0, coefficients).to_gumbel(value(coefficients));
         let room = |coefficients: &[f64]| {
             let gev = model.maximum(0, coefficients);
-            gev.scale + gev.shape * (value - gev.location)
+            gev.scale + gev.shape * (value(coefficients) - gev.location)
         };
         let scaling = self.profile.as_ref()?.objective.scaling.clone();
         let estimate = variate(self.coefficients);
@@ -131,15 +183,13 @@ impl<'a> Uncertainty<'a> {
 
     /// The variate whose return level has `value` as its limit on the other side. Slower than
     /// profiling the variate, but smooth where `value` is close to the end of the support.
-    fn invert_level_limit(&mut self, model: &Model, value: f64, side: Side) -> Option<f64> {
+    fn invert_level_limit(&mut self, model: &Model, value: Target, side: Side) -> Option<f64> {
         const VARIATES: [f64; 9] = [-4.0, 0.0, 3.0, 6.0, 10.0, 15.0, 30.0, 100.0, 700.0];
         let other = if matches!(side, Side::Lower) { Side::Upper } else { Side::Lower };
         let this = RefCell::new(self);
         let excess = |variate: f64| {
-            let level = |coefficients: &[f64]| model.maximum(0, coefficients).at_gumbel(variate);
-            this.borrow_mut()
-                .limit(&level, None, other)
-                .map_or(f64::NAN, |limit| limit.value - value)
+            let gap = |set: &[f64]| model.maximum(0, set).at_gumbel(variate) - value(set);
+            this.borrow_mut().limit(&gap, None, other).map_or(f64::NAN, |limit| limit.value)
         };
         let mut excesses = VARIATES.iter().map(|&variate| excess(variate)).enumerate();
         match excesses.find(|(_, excess)| *excess >= 0.0 || excess.is_nan()) {

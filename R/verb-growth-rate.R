@@ -1,0 +1,64 @@
+#' The growth of a high quantile from one scenario to another
+#'
+#' For each pair of rows of `from` and `to`, the relative change in the return level: 0.3 is a rise
+#' of 30%. With a row for each pooled site, `average = TRUE` gives the mean growth rate of Dupuis
+#' and Trapin's section 4, with its interval. [return_level()] gives the quantiles themselves.
+#'
+#' @param fit A likelihood fit with covariates.
+#' @param from,to Data frames of covariates with equally many rows, or with one row that is used for
+#'   all. For a fit with `by`, as `newdata` in [return_level()].
+#' @param average Logical: give the mean over the rows (of each `by` group) instead?
+#' @inheritParams return_level
+#' @return A data frame: the `by` columns, the `row` of the scenarios unless they are averaged,
+#'   `period`, `estimate`, `lower` and `upper`.
+#' @inherit mfgev references
+#' @examples
+#' set.seed(1)
+#' pooled <- simulate_mfgev()
+#' fit <- mfgev(y ~ mf(x), pooled, block = ~block)
+#' today <- data.frame(x = I(rowsum(pooled$x, pooled$site) / 36))
+#' doubled <- today
+#' doubled$x <- 2 * today$x
+#' growth_rate(fit, today, doubled, period = 100, average = TRUE)
+#' @export
+growth_rate <- function(fit, from, to, period = 100, average = FALSE, level = 0.95, method = NULL) {
+  if (!inherits(fit, "cloudburst_ml")) refuse_fit(fit, "growth_rate")
+  period <- check_period(period)
+  at <- paired_scenarios(fit, check_data(from), check_data(to))
+  for (side in at) {
+    lowest <- distribution("gev_level", 1 / min(period), row_parameters(fit, side))
+    if (any(lowest <= 0, na.rm = TRUE)) {
+      abort("A growth rate needs positive return levels, and one is ",
+            in_digits(min(lowest, na.rm = TRUE)), ".")
+    }
+  }
+  site <- at$from$site
+  groups <- unname(split(seq_along(site), if (check_flag(average)) site else seq_along(site)))
+  queries <- rep(groups, each = length(period))
+  pairs <- unlist(queries)
+  first <- vapply(queries, `[`, 0L, 1L)
+  intervals <- regression_intervals(
+    fit, rust_growth_intervals, site[first], level, method,
+    from = at$from$designs, to = at$to$designs, from_row = at$from$row[pairs],
+    to_row = at$to$row[pairs], pairs_before = c(0L, cumsum(lengths(queries))),
+    probability = rep_len(1 / period, length(queries))
+  )
+  shown <- list(row = at$from$row[first], period = rep_len(period, length(queries)))
+  with_sites(fit, bind_columns(shown[c(!average, TRUE)], intervals), site[first])
+}
+
+paired_scenarios <- function(fit, from, to) {
+  tables <- list(from = from, to = to)
+  rows <- max(nrow(from), nrow(to))
+  if (!all(c(nrow(from), nrow(to)) %in% c(1, rows))) {
+    abort("`from` and `to` must have equally many rows, or one, and have ", nrow(from), " and ",
+          nrow(to), ".")
+  }
+  at <- lapply(tables, function(table) {
+    scenarios(fit, take_rows(table, rep_len(seq_len(nrow(table)), rows)))
+  })
+  if (!identical(at$from$site, at$to$site)) {
+    abort("`from` and `to` must name the same sites in the same order, or both name none.")
+  }
+  at
+}

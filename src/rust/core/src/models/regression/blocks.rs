@@ -1,0 +1,125 @@
+//! Pooled sites: rows that share a block of time may be dependent, and the blocks are not.
+
+use nalgebra::{DMatrix, DVector};
+use rand::RngExt;
+
+use super::Likelihood;
+use crate::optimise::Objective;
+use crate::random::Stream;
+
+#[derive(Clone, Debug)]
+pub struct Blocks {
+    of_rows: Vec<usize>,
+    count: usize,
+}
+
+impl Blocks {
+    /// From a label for each row. The labels rise with time, and may have gaps.
+    pub fn new(labels: &[i32]) -> Self {
+        let mut distinct = labels.to_vec();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let rank = |label: &i32| distinct.partition_point(|other| other < label);
+        Self { of_rows: labels.iter().map(rank).collect(), count: distinct.len() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn of_rows(&self) -> &[usize] {
+        &self.of_rows
+    }
+
+    /// How often each row is taken when whole blocks are drawn with replacement, within `strata`
+    /// consecutive runs of nearly equal length.
+    pub fn resample(&self, strata: usize, stream: &mut Stream) -> Vec<f64> {
+        let mut times = vec![0.0; self.count];
+        for stratum in 0..strata {
+            let members = stratum * self.count / strata..(stratum + 1) * self.count / strata;
+            members.clone().for_each(|_| times[stream.random_range(members.clone())] += 1.0);
+        }
+        self.of_rows.iter().map(|&block| times[block]).collect()
+    }
+}
+
+/// Cuts the `held` parameters loose from the others, with a curvature of 1.
+pub(super) fn detach(hessian: &mut DMatrix<f64>, held: &[usize]) {
+    for &j in held {
+        hessian.fill_row(j, 0.0);
+        hessian.fill_column(j, 0.0);
+        hessian[(j, j)] = 1.0;
+    }
+}
+
+/// The covariance of the parameters that are not `held`, and zeros for those that are.
+pub(super) fn inverse_information(
+    mut hessian: DMatrix<f64>,
+    held: &[usize],
+) -> Option<DMatrix<f64>> {
+    detach(&mut hessian, held);
+    let mut covariance = hessian.cholesky()?.inverse();
+    held.iter().for_each(|&j| covariance[(j, j)] = 0.0);
+    Some(covariance)
+}
+
+/// Of the standardised parameters, given the weights that are at a limit.
+pub(super) struct Covariances {
+    /// As if all rows were independent.
+    pub naive: DMatrix<f64>,
+    pub actual: DMatrix<f64>,
+    /// The mean ratio of their variances.
+    pub design_effect: f64,
+}
+
+impl Likelihood {
+    /// Each block's gradient as a column, at `x`, the last point evaluated.
+    fn block_scores(&self, x: &[f64], blocks: &Blocks) -> DMatrix<f64> {
+        let totals = |predictor: usize, column: &[f64]| {
+            let mut totals = DVector::zeros(blocks.count);
+            let rows = blocks.of_rows.iter().zip(column).zip(self.derivatives.first(predictor));
+            rows.for_each(|((&block, value), slope)| totals[block] += value * slope);
+            totals
+        };
+        let mut scores = DMatrix::zeros(x.len(), blocks.count);
+        for (k, basis) in self.scaling.bases.iter().enumerate() {
+            for (m, j) in self.scaling.positions[k].clone().enumerate() {
+                scores.set_row(j, &totals(k, basis.column(m)).transpose());
+            }
+        }
+        for direction in self.mixing.iter().flat_map(|mixing| mixing.directions(x)) {
+            scores.ger(1.0, &direction.rates, &totals(direction.predictor, direction.column), 1.0);
+        }
+        scores
+    }
+
+    pub(super) fn covariances(
+        &mut self,
+        x: &[f64],
+        blocks: Option<&Blocks>,
+    ) -> Option<Covariances> {
+        let mut hessian = DMatrix::zeros(x.len(), x.len());
+        self.evaluate(x, &mut vec![0.0; x.len()], &mut hessian).is_finite().then_some(())?;
+        let held = self.weights_at_limit(x);
+        let naive = inverse_information(hessian, &held)?;
+        let Some(blocks) = blocks else {
+            return Some(Covariances { actual: naive.clone(), naive, design_effect: 1.0 });
+        };
+        let correction = blocks.count as f64 / (blocks.count.checked_sub(2)? + 1) as f64;
+        let scores = self.block_scores(x, blocks);
+        let influence = &naive * &scores;
+        Some(Covariances {
+            actual: &influence * influence.transpose() * correction,
+            design_effect: influence.dot(&scores) * correction / (x.len() - held.len()) as f64,
+            naive,
+        })
+    }
+
+    /// The coefficients' sandwich covariance, clustered by block, with the factor G / (G - 1) for
+    /// G blocks.
+    pub fn sandwich(&mut self, coefficients: &[f64], blocks: &Blocks) -> Option<DMatrix<f64>> {
+        let x = self.scaling.standard(coefficients);
+        let covariance = self.covariances(&x, Some(blocks))?.actual;
+        Some(self.scaling.conditional_covariance(covariance, &self.weights_at_limit(&x)))
+    }
+}

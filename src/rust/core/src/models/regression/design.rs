@@ -1,0 +1,179 @@
+//! One predictor's covariates in the user's units, borrowed from the caller.
+
+use std::ops::Range;
+
+use super::{Lags, Weighting};
+
+/// A column-major matrix and an offset. Either may have one row, which then holds for all rows;
+/// so a constant parameter costs no memory, and no columns at all hold it at its offset.
+///
+/// The column of a mixed-frequency term holds the flat mean of the term's values. Its weights add
+/// only their departure from that mean, so with flat weights the model is the linear one.
+#[derive(Clone, Copy, Debug)]
+pub struct Design<'a> {
+    values: &'a [f64],
+    stride: usize,
+    columns: usize,
+    offset: &'a [f64],
+    pub(super) rows: RowMap<'a>,
+    mixed: Option<Mixed<'a>>,
+}
+
+/// Which stored row each row of a design is.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct RowMap<'a> {
+    first: usize,
+    picks: Option<&'a [usize]>,
+}
+
+impl<'a> RowMap<'a> {
+    const ALL: RowMap<'static> = RowMap { first: 0, picks: None };
+
+    fn at(&self, row: usize) -> usize {
+        self.first + self.picks.map_or(row, |picks| picks[row])
+    }
+
+    pub fn skip(&mut self, rows: usize) {
+        match &mut self.picks {
+            Some(picks) => *picks = &picks[rows..],
+            None => self.first += rows,
+        }
+    }
+
+    pub fn pick(&mut self, rows: &'a [usize]) {
+        assert!(self.picks.replace(rows).is_none(), "rows are picked once");
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Mixed<'a> {
+    values: &'a [f64],
+    layout: &'a [[i32; 6]],
+    starts: &'a [i32],
+}
+
+/// A high-frequency covariate, whose weights all of its terms share.
+#[derive(Clone, Copy, Debug)]
+pub struct Covariate {
+    pub index: usize,
+    /// Of its first parameter, among those of the weights.
+    pub position: usize,
+    pub lags: Lags,
+    /// The column that takes the first lag; `None` while it is still to be chosen.
+    pub start: Option<usize>,
+    /// Whether the data choose the start.
+    pub has_free_start: bool,
+}
+
+impl Covariate {
+    /// Where its parameters stand, after `linear` coefficients.
+    pub fn positions(&self, linear: usize) -> Range<usize> {
+        linear + self.position..linear + self.position + self.lags.weighting.parameters()
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Term<'a> {
+    /// In the design.
+    pub column: usize,
+    pub covariate: Covariate,
+    values: &'a [f64],
+    stride: usize,
+    rows: RowMap<'a>,
+}
+
+impl Term<'_> {
+    pub fn values(&self, row: usize) -> impl Iterator<Item = f64> + Clone {
+        let row = if self.stride == 1 { 0 } else { self.rows.at(row) };
+        self.values[row..].iter().step_by(self.stride).copied()
+    }
+
+    /// How far the weighted mean lies from the flat one.
+    pub fn departure(&self, row: usize, weights: &[f64]) -> f64 {
+        let flat = 1.0 / weights.len() as f64;
+        self.values(row).zip(weights).map(|(value, weight)| value * (weight - flat)).sum()
+    }
+}
+
+impl<'a> Design<'a> {
+    pub const INTERCEPT: Design<'static> = Design {
+        values: &[1.0],
+        stride: 1,
+        columns: 1,
+        offset: &[0.0],
+        rows: RowMap::ALL,
+        mixed: None,
+    };
+
+    pub fn new(values: &'a [f64], columns: usize, offset: &'a [f64]) -> Self {
+        let stride = values.len().checked_div(columns).unwrap_or(1);
+        Self { values, stride, columns, offset, rows: RowMap::ALL, mixed: None }
+    }
+
+    /// Adds mixed-frequency terms, whose matrices stand side by side in `values`. `layout` has six
+    /// integers for each: its column of the design; its covariate; the position of that one's
+    /// first weight parameter; the number of values in a row; the weighting; and the start, or 0
+    /// to choose it. All count from 1.
+    pub fn with_mixed(self, values: &'a [f64], layout: &'a [i32]) -> Self {
+        Self { mixed: Some(Mixed { values, layout: layout.as_chunks().0, starts: &[] }), ..self }
+    }
+
+    /// Sets the starts that a fit chose: one for each covariate, counted from 1.
+    pub fn with_starts(self, starts: &'a [i32]) -> Self {
+        Self { mixed: self.mixed.map(|mixed| Mixed { starts, ..mixed }), ..self }
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    pub fn value(&self, row: usize, column: usize) -> f64 {
+        let row = if self.stride == 1 { 0 } else { self.rows.at(row) };
+        self.values[column * self.stride + row]
+    }
+
+    pub fn offset(&self, row: usize) -> f64 {
+        self.offset[if self.offset.len() == 1 { 0 } else { self.rows.at(row) }]
+    }
+
+    /// Whether the rows are known to be all alike.
+    pub fn is_constant(&self) -> bool {
+        self.stride == 1 && self.offset.len() == 1
+    }
+
+    pub(super) fn is_mixed(&self) -> bool {
+        self.mixed.is_some()
+    }
+
+    pub(super) fn terms(self) -> impl Iterator<Item = Term<'a>> {
+        let Mixed { mut values, layout, starts } =
+            self.mixed.unwrap_or(Mixed { values: &[], layout: &[], starts: &[] });
+        layout.iter().map(move |entry| {
+            let [column, index, position, length, code, given] = entry.map(|value| value as usize);
+            let chosen = starts.get(index - 1).and_then(|&start| usize::try_from(start).ok());
+            let covariate = Covariate {
+                index: index - 1,
+                position: position - 1,
+                lags: Lags { weighting: Weighting::from_code(code), length },
+                start: chosen.unwrap_or(given).checked_sub(1),
+                has_free_start: given == 0,
+            };
+            let own;
+            (own, values) = values.split_at(length * self.stride);
+            let Self { stride, rows, .. } = self;
+            Term { column: column - 1, covariate, values: own, stride, rows }
+        })
+    }
+
+    /// `weights` has those of each covariate.
+    pub(super) fn predict(&self, row: usize, coefficients: &[f64], weights: &[Vec<f64>]) -> f64 {
+        let terms = coefficients.iter().enumerate().map(|(j, beta)| beta * self.value(row, j));
+        let linear = self.offset(row) + terms.sum::<f64>();
+        if !self.is_mixed() {
+            return linear;
+        }
+        self.terms().fold(linear, |sum, term| {
+            sum + coefficients[term.column] * term.departure(row, &weights[term.covariate.index])
+        })
+    }
+}
