@@ -4,37 +4,36 @@
 #' Call a Rust binding on chunks of tasks
 #'
 #' With neither a future plan nor a checkpoint this is one call of `run_engine()`.
-#' @param binding One of the `rust_*()` functions. Its request gains `first`, the integer number of
-#'   tasks before the chunk.
+#' @param binding One of the `rust_*()` functions, or a function of this package that answers as
+#'   they do. Its request gains `first`, the integer number of tasks before the chunk.
 #' @param count Integer number of tasks.
 #' @param share Function from a range of tasks to the named fields that they alone need.
 #' @param ... Fields that every chunk needs.
 #' @param seed `NULL`, or the result of `draw_seed()`.
 #' @param checkpoint The user's argument: `NULL`, or the path of a folder.
-#' @param .label String shown beside the progress bar.
-#' @param .most Integer: the most tasks that one chunk may hold, where memory limits it.
+#' @param .label String shown beside the progress bar. It also tells one job's checkpoint from
+#'   another's, so changing it orphans stored checkpoints.
+#' @param .size Integer: the tasks that a chunk should hold, where memory or reading decides it.
 #' @param .identity What identifies the input to a checkpoint, if not `share()` of all tasks.
 #' @return A list: each field of the chunks' results, joined end to end.
 #' @noRd
 run_chunks <- function(binding, count, share, ..., seed = NULL, checkpoint = NULL,
-                       .label = "Computing", .most = count, .identity = share(seq_len(count))) {
+                       .label = "Computing", .size = NULL, .identity = share(seq_len(count))) {
   common <- list(...)
   workers <- if (count > 1) future_workers() else 0
   request <- function(tasks) c(share(tasks), common, list(first = tasks[1] - 1L, seed = seed))
-  if (is.null(checkpoint) && workers == 0 && .most >= count) {
+  if (is.null(checkpoint) && workers == 0 && is.null(.size)) {
     return(do.call(run_engine, c(binding, request(seq_len(count)), .label = .label), quote = TRUE))
   }
-  chunks <- if (is.null(checkpoint)) min(max(1, 2 * workers), most_chunks) else most_chunks
-  size <- min(.most, ceiling(count / chunks))
+  chunks <- if (is.null(checkpoint) || !is.null(.size)) max(1, 2 * workers) else most_chunks
+  size <- min(.size, ceiling(count / chunks))
   store <- NULL
   if (!is.null(checkpoint)) {
-    store <- open_checkpoint(checkpoint, list(deparse(body(binding)), count, .identity, common), size, seed)
+    store <- open_checkpoint(checkpoint, list(.label, count, .identity, common), size, seed)
     size <- store$size
     seed <- store$seed
   }
-  ranges <- lapply(seq(1L, count, by = as.integer(size)), function(first) {
-    first:min(count, first + size - 1)
-  })
+  ranges <- consecutive_runs(count, size)
   results <- collect_chunks(binding, request, ranges, store, workers, .label)
   lapply(stats::setNames(nm = names(results[[1]])), function(field) {
     do.call(c, lapply(results, `[[`, field))
@@ -42,6 +41,11 @@ run_chunks <- function(binding, count, share, ..., seed = NULL, checkpoint = NUL
 }
 
 most_chunks <- 64
+
+# 1 to `count`, as integer ranges of at most `size`.
+consecutive_runs <- function(count, size) {
+  lapply(seq(1, count, by = size), function(first) first:min(count, first + size - 1))
+}
 
 # 0 unless the user has set a plan, which future must be loaded for.
 future_workers <- function() {

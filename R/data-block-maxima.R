@@ -31,7 +31,7 @@ block_maxima <- function(formula, data, time, block = c("year", "month", "season
   block <- check_choice(block, c("year", "month", "season"))
   if (block == "season" && missing(start_month)) start_month <- 12
   start_month <- check_count(start_month, 1, 12)
-  if (!identical(max_missing, Inf)) max_missing <- check_number(max_missing, 0)
+  max_missing <- check_max_missing(max_missing)
   response <- deparse1(formula[[2]])
   values <- check_series_values(formula_response(formula, data), response)
   times <- time_column(time, data)
@@ -45,13 +45,21 @@ block_maxima <- function(formula, data, time, block = c("year", "month", "season
   ranked <- order(cell, -values[rows], method = "radix")
   largest <- rows[ranked][match(seq_along(cells$site), cell[ranked])]
   n_missing <- pmax(0L, cells$steps - tabulate(cell, length(cells$site)))
-  allowed <- if (max_missing < 1) max_missing * cells$steps else max_missing
-  largest[n_missing > allowed] <- NA
+  largest[n_missing > allowed_missing(max_missing, cells$steps)] <- NA
   report_incomplete(is.na(largest), block, n_missing)
 
   maxima <- stats::setNames(list(values[largest]), response)
   table <- bind_columns(cells$labels, maxima, take_rows(times, largest), list(n_missing = n_missing))
   with_sites(list(sites = sites$keys), table, cells$site)
+}
+
+check_max_missing <- function(max_missing) {
+  if (identical(max_missing, Inf)) Inf else check_number(max_missing, 0)
+}
+
+# How many of each block's time steps may be missing.
+allowed_missing <- function(max_missing, steps) {
+  if (max_missing < 1) max_missing * steps else rep(max_missing, length(steps))
 }
 
 #' Every block from each site's first time to its last

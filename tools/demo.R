@@ -1,6 +1,7 @@
 # Station maxima in; frequency trends and 100-year levels with intervals out, as a table and a PNG.
 
 library(cloudburst)
+options(width = 100)
 source("tools/ushcn-maxima.R")
 
 real <- nzchar(Sys.getenv("CLOUDBURST_DATA"))
