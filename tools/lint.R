@@ -5,7 +5,7 @@ if (!length(files)) {
   files <- list.files(c("R", "tests", "tools", "bench", "inst"), "\\.R$",
                       recursive = TRUE, full.names = TRUE)
 }
-invisible(loadNamespace("cloudburst"))
+for (package in c("cloudburst", "lintr")) loadNamespace(package)
 cores <- if (.Platform$OS.type == "unix") 2 else 1
 found <- Filter(length, parallel::mclapply(files, lintr::lint, mc.cores = cores))
 for (lints in found) print(lints)
