@@ -100,14 +100,14 @@ run_on_workers <- function(waiting, job, keep, workers, resumable) {
   unless_lost <- function(expr, fallback) {
     tryCatch(expr, FutureError = function(e) {
       lost <<- lost %||% e
+      waiting <<- integer()
       fallback
     })
   }
-  while (length(running) || (length(waiting) && is.null(lost))) {
-    if (length(waiting) && is.null(lost) && length(running) < workers) {
-      running[[as.character(waiting[1])]] <- unless_lost(launch_chunk(job(waiting[1])), NULL)
+  while (length(running) + length(waiting) > 0) {
+    for (chunk in utils::head(waiting, workers - length(running))) {
       waiting <- waiting[-1]
-      next
+      running[[as.character(chunk)]] <- unless_lost(launch_chunk(job(chunk)), NULL)
     }
     ended <- vapply(running, function(future) unless_lost(future::resolved(future), TRUE), NA)
     for (chunk in names(running)[ended]) {

@@ -49,7 +49,8 @@ block_maxima <- function(formula, data, time, block = c("year", "month", "season
   report_incomplete(is.na(largest), block, n_missing)
 
   maxima <- stats::setNames(list(values[largest]), response)
-  table <- bind_columns(cells$labels, maxima, take_rows(times, largest), list(n_missing = n_missing))
+  table <- bind_columns(cells$labels, maxima, take_rows(times, largest),
+                        list(n_missing = n_missing))
   with_sites(list(sites = sites$keys), table, cells$site)
 }
 

@@ -72,7 +72,8 @@ calendar_blocks <- function(times, block, start_month) {
   length <- c(year = 12L, season = 3L, month = 1L)[[block]]
   years <- as.POSIXlt(range(times))$year + 1900L
   if (anyNA(years) || years[1] < 2 || years[2] > 9997) {
-    abort("`time` must lie within the years 2 to 9997, and runs from ", years[1], " to ", years[2], ".")
+    abort("`time` must lie within the years 2 to 9997, and runs from ", years[1], " to ", years[2],
+          ".")
   }
   months <- seq(12L * (years[1] - 1L) + start_month - 1L, 12L * (years[2] + 2L), by = length)
   days <- sprintf("%04d-%02d-01", months %/% 12L, months %% 12L + 1L)

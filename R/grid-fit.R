@@ -58,7 +58,8 @@ gridfit <- function(formula, data, model = c("gev", "pgev"), scale = ~1, shape =
   source <- grid_source(data, as.character(formula[[2]]), time)
   blocks <- grid_years(source$time, check_count(start_month, 1, 12))
   reading <- list(
-    blocks = blocks, factor = grid_factor(check_string(units %||% source$units, "units"), blocks$step),
+    blocks = blocks,
+    factor = grid_factor(check_string(units %||% source$units, "units"), blocks$step),
     max_missing = check_max_missing(max_missing), most_values = check_count(chunk_size)
   )
   job <- grid_job(formulas, blocks$years, covariates, period, newdata)
@@ -91,7 +92,8 @@ grid_factor <- function(units, step) {
   factor <- millimetres_in(units, step)
   if (is.na(factor)) {
     warn("The grid's unit ", if (nzchar(units)) paste(quoted(units), "is not one of rainfall") else
-           "is not stated", ", so the results are in that same unit. Give `units` to convert to mm.")
+           "is not stated",
+           ", so the results are in that same unit. Give `units` to convert to mm.")
   }
   factor
 }
@@ -125,7 +127,8 @@ grid_job <- function(formulas, years, covariates, period, newdata) {
   if (nrow(newdata) != 1) abort("`newdata` must have one row, not ", nrow(newdata), ".")
   list(
     designs = setup$problem$designs, years = setup$rows, labels = coefficient_names(setup$parts),
-    period = if (!is.null(period)) unique(check_period(period)), at = scenarios(setup, newdata)$designs
+    period = if (!is.null(period)) unique(check_period(period)),
+    at = scenarios(setup, newdata)$designs
   )
 }
 
@@ -151,7 +154,8 @@ fit_grid_band <- function(request) {
   }
   layers <- c(
     list(status = status, nobs = counts, logLik = fits$loglik),
-    if (!is.null(job$rate)) list(threshold = fits$threshold), by_cell(fits$coefficients, job$labels),
+    if (!is.null(job$rate)) list(threshold = fits$threshold),
+    by_cell(fits$coefficients, job$labels),
     by_cell(sqrt(matrix(fits$vcov, size^2)[seq(1, size^2, size + 1), ]), paste0("se:", job$labels)),
     do.call(c, lapply(job$period, grid_levels, job, problem, fits))
   )

@@ -14,7 +14,7 @@ with_netcdf <- function(path, use) {
 #' @noRd
 netcdf_source <- function(paths, variable) {
   check_installed("ncdf4", "to read NetCDF files")
-  files <- lapply(paths, function(path) with_netcdf(path, function(file) describe_netcdf(file, variable)))
+  files <- lapply(paths, with_netcdf, function(file) describe_netcdf(file, variable))
   for (k in seq_along(files)[-1]) {
     for (field in c("x", "y", "units", "calendar")) {
       if (!isTRUE(all.equal(files[[k]][[field]], files[[1]][[field]]))) {
@@ -44,8 +44,8 @@ describe_netcdf <- function(file, variable) {
   time <- dimensions[[axes[3]]]
   about_time <- ncdf4::ncatt_get(file, time$name)
   # The middle of the bounds, since some files stamp a day with its end.
-  bounded <- isTRUE(about_time[["bounds"]] %in% names(file$var))
-  values <- if (bounded) colMeans(matrix(ncdf4::ncvar_get(file, about_time[["bounds"]]), 2)) else time$vals
+  bounds <- intersect(about_time[["bounds"]], names(file$var))
+  values <- if (length(bounds)) colMeans(matrix(ncdf4::ncvar_get(file, bounds), 2)) else time$vals
   about <- ncdf4::ncatt_get(file, variable)
   in_degrees <- grepl("^degrees?_?e", tolower(dimensions[[axes[1]]]$units))
   c(cf_time_axis(as.vector(values), time$units, about_time[["calendar"]] %||% "standard"), list(
@@ -86,7 +86,8 @@ netcdf_coding <- function(about, type) {
   unsigned <- identical(tolower(about[["_Unsigned"]]), "true")
   list(
     fills = fills[!is.na(fills)],
-    valid = about[["valid_range"]] %||% c(about[["valid_min"]] %||% -Inf, about[["valid_max"]] %||% Inf),
+    valid = about[["valid_range"]] %||%
+      c(about[["valid_min"]] %||% -Inf, about[["valid_max"]] %||% Inf),
     wrap = if (unsigned) unname(c(byte = 2^8, short = 2^16, int = 2^32)[type]) else NA,
     factor = about[["scale_factor"]] %||% 1, offset = about[["add_offset"]] %||% 0
   )
@@ -118,7 +119,7 @@ visit_netcdf <- function(netcdf, rows, most_layers, visit) {
         count <- replace(rep(-1, layout$rank), layout$axes[2:3], c(length(rows), length(layers)))
         stored <- ncdf4::ncvar_get(file, netcdf$variable, start, count, collapse_degen = FALSE,
                                    raw_datavals = TRUE)
-        if (is.unsorted(layout$axes)) stored <- aperm(stored, union(layout$axes, seq_len(layout$rank)))
+        if (is.unsorted(layout$axes)) stored <- aperm(stored, union(layout$axes, seq_along(start)))
         dim(stored) <- c(length(stored) / length(layers), length(layers))
         visit(decode_netcdf(stored, layout$coding), netcdf$before[k] + layers)
       }

@@ -50,10 +50,11 @@ grid_raster <- function(source, layers) {
     width <- if (length(centres) > 1) diff(range(centres)) / (length(centres) - 1) else 1
     range(centres) + c(-width, width) / 2
   }
-  extent <- if (is.null(source$raster)) terra::ext(c(edges(x), edges(y))) else terra::ext(source$raster)
+  extent <- terra::ext(source$raster %||% c(edges(x), edges(y)))
   raster <- terra::rast(extent, nrows = length(y), ncols = length(x), nlyrs = length(layers),
                         crs = source$crs)
-  terra::values(raster) <- vapply(layers, function(layer) as.double(layer[cells]), double(length(cells)))
+  terra::values(raster) <- vapply(layers, function(layer) as.double(layer[cells]),
+                                  double(length(cells)))
   terra::set.cats(raster, 1, data.frame(value = 1:4, status = grid_statuses()))
   terra::set.names(raster, names(layers))
   raster

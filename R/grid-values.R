@@ -20,12 +20,14 @@ raster_source <- function(raster, time) {
   }
   time <- time %||% terra::time(raster)
   if (length(time) != terra::nlyr(raster)) {
-    abort("`time` has ", counted(length(time), "value"), " for ", counted(terra::nlyr(raster), "layer"), ".")
+    abort("`time` has ", counted(length(time), "value"), " for ",
+          counted(terra::nlyr(raster), "layer"), ".")
   }
   units <- unique(terra::units(raster))
-  if (length(units) > 1) abort("The raster's layers have different units: ", listed(quoted(units)), ".")
+  if (length(units) > 1) abort("The layers have different units: ", listed(quoted(units)), ".")
   list(
-    x = terra::xFromCol(raster, seq_len(ncol(raster))), y = terra::yFromRow(raster, seq_len(nrow(raster))),
+    x = terra::xFromCol(raster, seq_len(ncol(raster))),
+    y = terra::yFromRow(raster, seq_len(nrow(raster))),
     crs = terra::crs(raster), units = units, time = plain_time_axis(time), raster = raster
   )
 }
@@ -37,7 +39,8 @@ grid_identity <- function(source, rows_at_once, most_values) {
   }
   sums <- character()
   for (rows in consecutive_runs(length(source$y), rows_at_once)) {
-    visit_grid(source, rows, most_values, function(values, layers) sums <<- c(sums, checksum(values)))
+    visit_grid(source, rows, most_values,
+               function(values, layers) sums <<- c(sums, checksum(values)))
   }
   sums
 }
@@ -48,7 +51,8 @@ visit_grid <- function(source, rows, most_values, visit) {
     return(visit_netcdf(source$netcdf, rows, most_layers, visit))
   }
   for (layers in consecutive_runs(terra::nlyr(source$raster), most_layers)) {
-    values <- terra::values(source$raster[[layers]], row = rows[1], nrows = length(rows), mat = FALSE)
+    values <- terra::values(source$raster[[layers]], row = rows[1], nrows = length(rows),
+                            mat = FALSE)
     visit(matrix(values, ncol = length(layers)), layers)
   }
 }

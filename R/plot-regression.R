@@ -52,7 +52,8 @@ gumbel_qq_table <- function(residuals, level) {
   observed <- sort(residuals)
   n <- length(observed)
   # The middle of a very long record adds only ink.
-  rank <- if (n <= 4000) seq_len(n) else unique(c(1:500, round(seq(500, n - 1500, length.out = 2000)), n - 1499:0))
+  rank <- seq_len(n)
+  if (n > 4000) rank <- unique(c(1:500, round(seq(500, n - 1500, length.out = 2000)), n - 1499:0))
   quantile <- function(p) -log(-log(stats::qbeta(p, rank, n + 1 - rank)))
   new_table(list(
     expected = quantile(0.5), observed = observed[rank], lower = quantile((1 - level) / 2),
@@ -123,7 +124,8 @@ plot_site_slopes <- function(fit, level, method) {
   new_plot(table, ggplot2::aes(.data$rank, .data$estimate), x = "Sites, in order of the estimate",
            y = "Estimate", caption = paste0("Lines: ", 100 * level, "% intervals")) +
     ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), na.rm = TRUE,
-                            colour = plot_colours[1], alpha = if (site_count(fit) > 100) 0.2 else 0.6) +
+                            colour = plot_colours[1],
+                            alpha = if (site_count(fit) > 100) 0.2 else 0.6) +
     observed_layer() +
     (if (length(slopes)) ggplot2::geom_hline(yintercept = 0, linetype = "dashed")) +
     ggplot2::scale_x_continuous(breaks = function(limits) unique(round(pretty(limits)))) +

@@ -18,7 +18,9 @@ report("`gevfit(by =)`, 10,000 sites of 80 maxima", time_ours(fit_gev),
 
 real <- nzchar(Sys.getenv("CLOUDBURST_DATA"))
 source("tools/ushcn-maxima.R", local = TRUE)
-stations <- if (real) ushcn_maxima() else {
+stations <- if (real) {
+  ushcn_maxima()
+} else {
   data.frame(station = maxima$site, max_mm = maxima$y, temp = (1:80) / 80)[seq_len(914 * 80), ]
 }
 fit_pgev <- function() suppressWarnings(pgev(max_mm ~ temp, stations, by = ~station))

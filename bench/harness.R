@@ -21,7 +21,8 @@ time_job <- function(job, seconds = 1) {
 #' The result of `measure()` on one thread and on two
 #' @param measure Function that returns a number.
 on_each_thread_count <- function(measure) {
-  vapply(1:2, function(threads) withr::with_options(list(cloudburst.threads = threads), measure()), 0)
+  vapply(1:2, function(threads) withr::with_options(list(cloudburst.threads = threads), measure()),
+         0)
 }
 
 #' @param job Function without arguments.
@@ -53,8 +54,10 @@ report <- function(job, ours, peer = NULL, peer_seconds = NA, target = "") {
   both <- function(text, values) paste(ifelse(is.na(values), "-", text), collapse = " / ")
   compared <- !is.na(peer_seconds)
   cells <- c(
-    job, if (is.null(peer)) "" else paste0(peer, ": ", if (compared) in_units(peer_seconds) else "skipped"),
-    both(in_units(ours), ours), if (compared) both(signif(peer_seconds / ours, 3), ours) else "", target
+    job, if (is.null(peer)) "" else paste0(peer, ": ",
+                                           if (compared) in_units(peer_seconds) else "skipped"),
+    both(in_units(ours), ours), if (compared) both(signif(peer_seconds / ours, 3), ours) else "",
+    target
   )
   row <- paste("|", paste(cells, collapse = " | "), "|")
   writeLines(row)

@@ -1,5 +1,5 @@
-# Runs bench/bench-*.R, or those whose names match the argument. A full run rewrites the table in
-# docs/performance.md.
+# Runs bench/bench-*.R, or those whose names match the argument. A full run rewrites the table
+# in docs/performance.md.
 
 library(cloudburst)
 source("bench/harness.R")

@@ -48,7 +48,8 @@ figure <- ggplot2::ggplot(panels, ggplot2::aes(rank, estimate, ymin = lower, yma
   ggplot2::scale_y_log10(labels = function(x) prettyNum(x, scientific = FALSE)) +
   ggplot2::scale_x_continuous(breaks = pretty) +
   ggplot2::labs(title = paste("PGEV at", length(fits), "stations"), subtitle = origin, y = NULL,
-                x = "Stations, in order of the estimate", caption = "Lines: 95% profile intervals") +
+                x = "Stations, in order of the estimate",
+                caption = "Lines: 95% profile intervals") +
   ggplot2::theme_minimal()
 
 dir.create("out", showWarnings = FALSE)

@@ -6,6 +6,12 @@ if (!length(files)) {
                       recursive = TRUE, full.names = TRUE)
 }
 for (package in c("cloudburst", "lintr")) loadNamespace(package)
+
+# Test files see testthat and the helpers without naming them.
+library(testthat)
+helpers <- attach(NULL, name = "test helpers")
+invisible(source_test_helpers("tests/testthat", helpers))
+
 cores <- if (.Platform$OS.type == "unix") 2 else 1
 found <- Filter(length, parallel::mclapply(files, lintr::lint, mc.cores = cores))
 for (lints in found) print(lints)

@@ -6,7 +6,8 @@ ushcn_maxima <- function(folder = Sys.getenv("CLOUDBURST_DATA")) {
   maxima <- utils::read.csv(file.path(folder, "ushcn_annual_max.csv.xz"))
   climate <- utils::read.csv(file.path(folder, "nh_temperature_annual.csv.gz"))
   climate <- climate[climate$year %in% 1880:2019, ]
-  maxima$temp <- stats::lowess(climate$year, climate$gistemp_nh_c)$y[match(maxima$year, climate$year)]
+  smoothed <- stats::lowess(climate$year, climate$gistemp_nh_c)$y
+  maxima$temp <- smoothed[match(maxima$year, climate$year)]
   maxima <- maxima[maxima$n_missing <= 30 & maxima$max_mm > 0 & !is.na(maxima$temp), ]
   is_long <- function(year) length(year) >= 60 && max(year) >= 2010
   kept <- as.logical(stats::ave(maxima$year, maxima$station, FUN = is_long))

@@ -13,7 +13,8 @@ write_grid <- function(values, time, ..., time_units = "days since 1950-01-01", 
     ncdf4::ncdim_def("lat", "degrees_north", y),
     ncdf4::ncdim_def("time", time_units, as.double(time), calendar = calendar)
   )
-  file <- ncdf4::nc_create(path, ncdf4::ncvar_def("pr", units, dimensions[order], fill, prec = type))
+  file <- ncdf4::nc_create(path,
+                           ncdf4::ncvar_def("pr", units, dimensions[order], fill, prec = type))
   ncdf4::ncvar_put(file, "pr", aperm(values, order))
   attributes <- list(...)
   for (name in names(attributes)) {

@@ -11,12 +11,14 @@ test_that("each cell is its station's fit, in any layout and chunk size", {
   expect_equal(grid_cell(grid, 3, 2), ignore_attr = TRUE,
                c(1, 100, alone$loglik, alone$threshold, coef(alone), tidy(alone)$std.error,
                  t(levels[c("estimate", "lower", "upper")])))
-  expect_identical(names(grid)[c(1, 6, 10, 16)], c("status", "rate:temp", "se:rate:temp", "level_100"))
+  expect_identical(names(grid)[c(1, 6, 10, 16)],
+                   c("status", "rate:temp", "se:rate:temp", "level_100"))
   expect_equal(as.vector(terra::ext(grid)), c(10.5, 14.5, 40.5, 43.5), ignore_attr = TRUE)
 
   turned <- write_grid(station_grid()[, 3:1, ], mid_years(1921:2020), order = c(3, 2, 1), y = 43:41)
   expect_identical(terra::values(fit(turned, chunk_size = 50)), terra::values(grid))
-  halves <- lapply(list(51:100, 1:50), function(k) write_grid(station_grid()[, , k], mid_years(1920 + k)))
+  halves <- lapply(list(51:100, 1:50),
+                   function(k) write_grid(station_grid()[, , k], mid_years(1920 + k)))
   expect_identical(terra::values(fit(unlist(halves))), terra::values(grid))
   raster <- terra::rast(aperm(station_grid()[, 3:1, ], c(2, 1, 3)), extent = terra::ext(grid))
   expect_identical(terra::values(fit(raster, time = 1921:2020, units = "mm", chunk_size = 300)),
@@ -34,8 +36,10 @@ test_that("daily values in every calendar give the maxima of that calendar's yea
     # A storm on every year's last day shows any drift against the calendar.
     mm[2, 1, cumsum(table(year))] <- plain_gev_draws(40, 60)
     path <- write_grid(mm / 86400, seq_along(year) - 0.5, calendar = calendar, units = "kg m-2 s-1")
-    alone <- gevfit(y ~ year, data.frame(y = as.vector(tapply(mm[2, 1, ], year, max)), year = 1950:1989))
-    cell <- grid_cell(gridfit(pr ~ year, path, period = NULL, max_missing = 0, chunk_size = 999), 2, 1)
+    alone <- gevfit(y ~ year,
+                    data.frame(y = as.vector(tapply(mm[2, 1, ], year, max)), year = 1950:1989))
+    cell <- grid_cell(gridfit(pr ~ year, path, period = NULL, max_missing = 0, chunk_size = 999), 2,
+                      1)
     expect_equal(cell[names(coef(alone))], coef(alone), tolerance = 1e-7, info = calendar)
   }
 })
@@ -49,7 +53,8 @@ test_that("time units count from their origin, a Julian one included", {
                gregorian("2000-02-29"))
   expect_equal(diff(gregorian(c("1600-01-01", "2100-03-01"))),
                as.double(as.Date("2100-03-01") - as.Date("1600-01-01")))
-  expect_equal(grid_years(cf_time_axis(0:2, "years since 1990-01-01", "noleap"), 1)$years, 1990:1992)
+  expect_equal(grid_years(cf_time_axis(0:2, "years since 1990-01-01", "noleap"), 1)$years,
+               1990:1992)
   expect_refusal(cf_time_axis(1, "days since then", "standard"), "time unit")
   expect_refusal(cf_time_axis(1, "days since 2000-01-01", "lunar"), "lunar")
 })
@@ -81,12 +86,14 @@ test_that("doubtful grids are refused or flagged", {
   expect_refusal(gridfit(pr ~ 1, write_grid(station_grid(), 30 * 1:100)), "30 or more days apart")
   expect_refusal(gridfit(pr ~ 1, write_grid(station_grid(), 1:100)), "max_missing")
   expect_refusal(gridfit(pr ~ 1, terra::rast(station_grid())), "`time`")
-  expect_warning(gridfit(pr ~ 1, write_grid(station_grid(), years, units = "K")), "not one of rainfall")
+  expect_warning(gridfit(pr ~ 1, write_grid(station_grid(), years, units = "K")),
+                 "not one of rainfall")
   expect_warning(gridfit(pr ~ 1, write_grid(replace(station_grid(), 5, -9999), years)),
                  "1 impossible value")
   expect_warning(gridfit(pr ~ temp, path, covariates = simulated_maxima[3:100, 2:3], period = NULL),
                  "lack 2 years.*1921, 1922")
-  expect_message(uneven <- gridfit(pr ~ 1, write_grid(station_grid(), years, y = c(1, 2, 9))), "uneven")
+  expect_message(uneven <- gridfit(pr ~ 1, write_grid(station_grid(), years, y = c(1, 2, 9))),
+                 "uneven")
   expect_identical(unique(terra::values(uneven)[, "y"]), c(9, 2, 1))
   units <- c("mm/day", "m", "kg m**-2 s**-1", "mm h-1", "inches", "0.1mm", "m s-1")
   expect_equal(millimetres_in(units, 1), c(1, 1000, 86400, 24, 25.4, 0.1, 8.64e7))

@@ -6,7 +6,8 @@ test_that("the likelihood and the threshold are the paper's", {
   loglik <- function(p) {
     growth <- exp(p[1] + p[2] * station$temp)^p[5]
     scale <- exp(p[3] + p[4] * station$temp)
-    plain_gev_loglik(station$max_mm, fit$threshold + scale * (growth - 1) / p[5], scale * growth, p[5])
+    plain_gev_loglik(station$max_mm, fit$threshold + scale * (growth - 1) / p[5], scale * growth,
+                     p[5])
   }
   best <- plain_maximum(loglik, c(0.5, 0.1, 3, 0.1, 0.1))
   expect_equal(unname(coef(fit)), best$par, tolerance = 1e-4)

@@ -13,7 +13,8 @@ test_that("each site's fit is its ordinary fit, whatever the row order", {
   augmented <- augment(fits)
   expect_identical(augmented$.resid[augmented$station == "SIM03"], residuals(alone))
   now <- data.frame(temp = 1)
-  expect_equal(return_level(fits, 100, now)[3, -1], return_level(alone, 100, now), ignore_attr = TRUE)
+  expect_equal(return_level(fits, 100, now)[3, -1], return_level(alone, 100, now),
+               ignore_attr = TRUE)
   expect_identical(return_level(fits, 100, cbind(station = "SIM03", now))[-1],
                    return_level(alone, 100, now))
   expect_refusal(return_level(fits, 100, cbind(station = "elsewhere", now)), "elsewhere")
