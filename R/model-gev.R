@@ -14,10 +14,11 @@
 #' @param data Data frame with one row for each block.
 #' @param scale,shape One-sided formulas for the log of the scale and for the shape. `shape = ~0`
 #'   gives the Gumbel distribution.
-#' @param method String: `"mle"` for maximum likelihood.
+#' @param method String: `"mle"` for maximum likelihood, or
+#'   [`"bayes"`][cloudburst_bayes_regression] to sample the posterior.
 #' @param by One-sided formula naming the columns that identify a site; each site is then fitted
 #'   on its own. See [cloudburst_sites].
-#' @param ... Must be empty.
+#' @param ... For `method = "bayes"`: `prior`, `chains`, `iter`, `warmup` and `target_accept`.
 #' @param na.action [na.omit], [na.exclude] or [na.fail], applied to the variables used.
 #' @return A fit: a list with `coefficients` (named `part:term`), `status` and `message`, which
 #'   answers [return_level()], [exceedance_prob()], [bootfit()], [gof_test()] and the
@@ -30,16 +31,18 @@
 #' summary(fit)
 #' return_level(fit, c(10, 100), newdata = data.frame(year = 2020))
 #' @export
-gevfit <- function(formula, data, scale = ~1, shape = ~1, method = "mle", by = NULL, ...,
-                   na.action = getOption("na.action", "na.omit")) {
-  check_dots_empty(...)
-  check_choice(method, "mle")
+gevfit <- function(formula, data, scale = ~1, shape = ~1, method = c("mle", "bayes"), by = NULL,
+                   ..., na.action = getOption("na.action", "na.omit")) {
+  method <- check_choice(method, c("mle", "bayes"))
+  if (method == "mle") check_dots_empty(...)
   formulas <- list(
     location = check_formula(formula, 2), scale = check_formula(scale, 1),
     shape = check_formula(shape, 1)
   )
   data <- check_data(data)
-  fit_regression(regression_setup(formulas, data, by, na.action), "cloudburst_gev", match.call())
+  setup <- regression_setup(formulas, data, by, na.action)
+  fit <- if (method == "bayes") fit_bayes_regression else fit_regression
+  fit(setup, "cloudburst_gev", match.call(), ...)
 }
 
 #' @export

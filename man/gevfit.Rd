@@ -9,7 +9,7 @@ gevfit(
   data,
   scale = ~1,
   shape = ~1,
-  method = "mle",
+  method = c("mle", "bayes"),
   by = NULL,
   ...,
   na.action = getOption("na.action", "na.omit")
@@ -24,12 +24,13 @@ gevfit(
 \item{scale, shape}{One-sided formulas for the log of the scale and for the shape. \code{shape = ~0}
 gives the Gumbel distribution.}
 
-\item{method}{String: \code{"mle"} for maximum likelihood.}
+\item{method}{String: \code{"mle"} for maximum likelihood, or
+\code{\link[=cloudburst_bayes_regression]{"bayes"}} to sample the posterior.}
 
 \item{by}{One-sided formula naming the columns that identify a site; each site is then fitted
 on its own. See \link{cloudburst_sites}.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{method = "bayes"}: \code{prior}, \code{chains}, \code{iter}, \code{warmup} and \code{target_accept}.}
 
 \item{na.action}{\link{na.omit}, \link{na.exclude} or \link{na.fail}, applied to the variables used.}
 }

@@ -29,7 +29,7 @@ or \code{~year + month}. Its values must sort in the order of time.}
 \item{by}{One-sided formula naming groups of rows, such as regions, that are each fitted on their
 own. See \link{cloudburst_sites}.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{method = "bayes"}: \code{prior}, \code{chains}, \code{iter}, \code{warmup} and \code{target_accept}.}
 
 \item{na.action}{\link{na.omit}, \link{na.exclude} or \link{na.fail}, applied to the variables used.}
 }

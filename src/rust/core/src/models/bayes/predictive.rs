@@ -156,14 +156,14 @@ impl dyn Predictive + '_ {
     }
 
     /// The draws of the level that is exceeded with `probability` in the blocks at `rows`, each
-    /// taken `repeats` times.
+    /// standing for `duration` blocks.
     pub fn design_life_level(
         &self,
         rows: &[usize],
-        repeats: usize,
+        duration: f64,
         probability: f64,
     ) -> Result<Vec<f64>, Stopped> {
-        let log_safe = (-probability).ln_1p() / repeats as f64;
+        let log_safe = (-probability).ln_1p() / duration;
         let each_block = -(log_safe / rows.len() as f64).exp_m1();
         let mut columns = self.tabulate(self.draws(), 1, &|draw, result| {
             let maxima: Vec<_> = rows.iter().map(|&row| self.maximum(draw, row)).collect();
@@ -177,17 +177,17 @@ impl dyn Predictive + '_ {
         Ok(columns.remove(0))
     }
 
-    /// The draws of the level with `probability` at the row `from`, of that at `to`, and of the
-    /// probability at `to` of the first level.
+    /// For the level with `probability` at the row `from`: the draws of its probability at `to`,
+    /// and those of the change in the level.
     pub fn risk_change(
         &self,
         [from, to]: [usize; 2],
         probability: f64,
     ) -> Result<Vec<Vec<f64>>, Stopped> {
-        self.tabulate(self.draws(), 3, &|draw, results| {
+        self.tabulate(self.draws(), 2, &|draw, results| {
             let (before, after) =
                 (self.maximum(draw, from).level(probability), self.maximum(draw, to));
-            results.copy_from_slice(&[before, after.level(probability), after.exceedance(before)]);
+            results.copy_from_slice(&[after.exceedance(before), after.level(probability) - before]);
         })
     }
 }

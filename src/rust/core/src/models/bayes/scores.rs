@@ -17,11 +17,6 @@ pub struct Scores {
     pub width: f64,
 }
 
-impl Scores {
-    pub const NONE: Self =
-        Self { lppd: f64::NAN, lpml: f64::NAN, fse: f64::NAN, bias: f64::NAN, width: f64::NAN };
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct Scoring {
     /// Quantiles count where their empirical return period is above this.

@@ -120,10 +120,12 @@ impl Yearly {
     /// Turns rows of ln scale and shape, from the year `first` on, into `Amounts::exact`'s results.
     #[inline(never)]
     fn exact(&self, first: usize, width: usize, rows: &mut [[f64; 8]; 3]) {
-        for lane in 0..width {
-            let exact = |one: &Amounts| one.exact(self.parent, rows[0][lane], rows[1][lane]);
+        let [log_scales, shapes, _] = *rows;
+        for (lane, (log_scale, shape)) in log_scales.into_iter().zip(shapes).take(width).enumerate()
+        {
+            let exact = |one: &Amounts| one.exact(self.parent, log_scale, shape);
             let results = self.amounts.get(first + lane).map_or([0.0; 3], exact);
-            (0..3).for_each(|k| rows[k][lane] = results[k]);
+            rows.iter_mut().zip(results).for_each(|(row, result)| row[lane] = result);
         }
     }
 

@@ -1,0 +1,138 @@
+#' Train and test the hierarchical model against the GEV and the Poisson-GP
+#'
+#' The comparison of section 4.2 in Zorzetto, Canale and Marani (2020). For each site, size and
+#' replicate it draws `train` years at random, and `test` others. It fits each model to the same
+#' training years, and [scores][model_scores] it on the annual maxima of both sets.
+#'
+#' `"gev"` and `"pot"` are the [Bayesian regressions][cloudburst_bayes_regression] with their
+#' default priors. `"pot"` takes the events above the 95% quantile of the training events. The lag
+#' for declustering comes from the whole record; all else comes from the training years.
+#'
+#' @inheritParams hmev
+#' @inheritParams model_scores
+#' @param formula Formula such as `prcp ~ 1`.
+#' @param train Whole numbers of training years.
+#' @param test Whole number of test years.
+#' @param replicates Whole number of random splits for each site and size.
+#' @param models Character vector among `"hmev"`, `"gev"` and `"pot"`.
+#' @param ndraws Whole number: the most draws to score, evenly spaced.
+#' @return A data frame: the `by` columns, `train`, `replicate`, `model` and `sample` (`"train"` or
+#'   `"test"`); the columns of [model_scores()]; the fit's greatest `rhat`, least effective size
+#'   `ess` and number of `divergent` transitions; and a `message` where there is no fit.
+#' @inherit hmev references
+#' @examples
+#' scores <- hmev_validate(prcp ~ 1, simulated_daily, time = ~date, train = 20, test = 40,
+#'                         replicates = 2)
+#' aggregate(fse ~ model + sample, scores, mean)
+#' @export
+hmev_validate <- function(formula, data, time, train = c(10, 20, 30, 40, 50), test = 50,
+                          replicates = 10, models = c("hmev", "gev", "pot"), by = NULL, ...,
+                          prior = hmev_prior(), parent = c("weibull", "gamma"), threshold = 0,
+                          decluster = TRUE, max_missing = 30, start_month = 1, chains = 4,
+                          iter = 2000, warmup = NULL, target_accept = 0.8, min_period = 2,
+                          ndraws = 1000, method = NULL, years = 50, checkpoint = NULL) {
+  check_dots_empty(...)
+  check_no_covariates(formula)
+  train <- unique(vapply(check_numbers(train), check_count, 0L, 5, 1e6, "train"))
+  if (!length(models)) refuse("models", "the names of models", models)
+  models <- unique(vapply(models, check_choice, "", c("hmev", "gev", "pot"), "models"))
+  request <- list(
+    models = models, test = check_count(test, 2), prior = check_hmev_prior(prior),
+    parent = check_choice(parent, c("weibull", "gamma")), min_period = check_number(min_period, 1),
+    sampler = sampler_settings(chains, iter, warmup, target_accept), ndraws = check_count(ndraws, 2),
+    years = if (wants_monte_carlo(method)) check_count(years, 1, 1e6)
+  )
+  replicates <- check_count(replicates, upper = 1e6)
+  setup <- hmev_setup(formula, data, time, threshold, decluster, max_missing, by, start_month)
+  refuse_single_site(setup, ifelse(is.na(setup$refusal), "", setup$refusal))
+  longest <- max(diff(setup$problem$starts))
+  if (longest < min(train) + request$test) {
+    abort("`train` and `test` need at least ", min(train) + request$test, " usable years, and the ",
+          "longest record has ", longest, ".")
+  }
+  report_record(setup)
+  splits <- expand.grid(replicate = seq_len(replicates), train = train,
+                        site = seq_len(site_count(setup)))
+  share <- function(tasks) {
+    sites <- splits$site[tasks]
+    list(problem = sampled_share(setup$problem, unique(sites)), site = sites - sites[1] + 1L,
+         train = splits$train[tasks])
+  }
+  result <- do.call(run_chunks, quote = TRUE, c(
+    list(rust_hmev_validate, nrow(splits), share), request,
+    list(seed = draw_seed(), checkpoint = checkpoint, .label = "Training and testing")
+  ))
+  validation_table(setup, splits, models, request, result)
+}
+
+check_no_covariates <- function(formula) {
+  if (!identical(right_side(check_formula(formula, 2)), 1)) {
+    refuse("formula", "of the form `prcp ~ 1`, without covariates (sites go in `by`)", formula)
+  }
+}
+
+validation_table <- function(setup, splits, models, request, result) {
+  values <- matrix(result$values, 13)
+  trial <- rep(seq_len(ncol(values)), each = 2)
+  splits <- take_rows(splits, (trial - 1) %/% length(models) + 1)
+  in_sample <- rep_len(c(TRUE, FALSE), length(trial))
+  reasons <- doubt_if(nzchar(result$reasons), result$reasons)[trial]
+  table <- bind_columns(
+    splits[c("train", "replicate")],
+    list(model = rep_len(rep(models, each = 2), length(trial)),
+         sample = ifelse(in_sample, "train", "test"),
+         n = ifelse(in_sample, splits$train, request$test)),
+    score_table(matrix(values[1:10, ], 5), in_sample),
+    list(rhat = values[11, trial], ess = values[12, trial], divergent = as.integer(values[13, trial]),
+         message = ifelse(is.na(setup$refusal[splits$site]), reasons, setup$refusal[splits$site]))
+  )
+  failed <- sum(nzchar(result$reasons))
+  poor <- sum(values[11, ] > most_rhat | values[12, ] < least_effective_draws |
+                values[13, ] > most_divergent_share * draw_count(request), na.rm = TRUE)
+  doubts <- which(!is.na(setup$doubt))
+  problems <- c(
+    if (failed) paste(failed, "could not be made (see `message`)"),
+    if (poor) paste(poor, "have a poor `rhat`, `ess` or `divergent` (raise `iter` or `target_accept`)"),
+    if (length(doubts)) {
+      paste0("some are in doubt", naming_sites(setup, doubts), ": ", setup$doubt[doubts[1]])
+    }
+  )
+  if (length(problems)) {
+    warn("Of ", counted(ncol(values), "fit"), ", ", paste(problems, collapse = "; "), ".")
+  }
+  with_sites(setup, table, splits$site)
+}
+
+#' Simulate the scenarios of the hierarchical model's study
+#'
+#' The daily series of section 3 in Zorzetto, Canale and Marani (2020). A year's number of events is
+#' beta-binomial with mean 100 and variance 150, and they fall on random days. Their amounts are:
+#'
+#' | `scenario` | Amounts |
+#' |---|---|
+#' | `"dynamic"` | Weibull, with a yearly scale from Gumbel(6, 1) and shape from Gumbel(1, 0.1) |
+#' | `"weibull"` | Weibull with scale 8 and shape 0.6 |
+#' | `"gamma"` | Gamma with shape 1.2 and rate 0.12 |
+#' | `"gp"` | Generalized Pareto with scale 8 and shape 0.1 |
+#'
+#' @param scenario String.
+#' @param years Whole number of years in each series, which starts in 2001.
+#' @param replicates Whole number of independent series.
+#' @return A data frame of `replicate`, `date` and `prcp`.
+#' @inherit hmev references
+#' @examples
+#' series <- hmev_scenario("dynamic", years = 30)
+#' coef(hmev(prcp ~ 1, series, time = ~date))
+#' @export
+hmev_scenario <- function(scenario = c("dynamic", "weibull", "gamma", "gp"), years = 50,
+                          replicates = 1) {
+  scenario <- check_choice(scenario, c("dynamic", "weibull", "gamma", "gp"))
+  years <- check_count(years, upper = 7000)
+  replicates <- check_count(replicates, upper = floor(most_replicate_values / 366 / years))
+  firsts <- as.Date(paste0(2001 + 0:years, "-01-01"))
+  dates <- firsts[1] + seq_len(firsts[years + 1] - firsts[1]) - 1
+  amounts <- run_engine(rust_hmev_scenario, scenario = scenario, seed = draw_seed(),
+                        days = rep(as.integer(diff(firsts)), replicates))$amounts
+  new_table(list(replicate = rep(seq_len(replicates), each = length(dates)),
+                 date = rep(dates, replicates), prcp = amounts))
+}

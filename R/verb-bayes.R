@@ -1,0 +1,175 @@
+#' Methods for Bayesian fits
+#'
+#' For fits from [hmev()] and [`method = "bayes"`][cloudburst_bayes_regression]. Estimates are
+#' posterior means, and intervals are central credible intervals.
+#'
+#' `summary()` and `tidy()` give each coefficient's rank-normalised split R-hat, its bulk and tail
+#' effective sample sizes and the Monte Carlo error of its mean. A fit warns, and says what to do,
+#' if an R-hat is above 1.01, an effective size is below 400, or more than 1 transition in 400
+#' diverged. `summary()` and `glance()` count the divergences however few they are.
+#'
+#' For a regression, [predict()], [fitted()], [residuals()] and [augment()] use the posterior means
+#' of the coefficients, and [simulate()] makes each record from its own draw. There is no maximised
+#' likelihood: compare fits by [model_scores()] or [log_lik()], not by `AIC()` or `anova()`.
+#'
+#' @param object,x A Bayesian fit.
+#' @param parm Character or numeric vector: the coefficients wanted; by default all.
+#' @param level,conf.level Number: the intervals' probability.
+#' @param conf.int Logical: add `conf.low` and `conf.high`?
+#' @param ... Unused.
+#' @return As for [likelihood fits][cloudburst_methods]. `nobs()` of an `hmev()` fit counts years.
+#' @references Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Buerkner, P.-C. (2021).
+#'   Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+#'   MCMC. *Bayesian Analysis*, 16, 667-718.
+#' @examples
+#' fit <- gevfit(max_mm ~ 1, subset(simulated_maxima, station == "SIM01"), method = "bayes")
+#' confint(fit)
+#' tidy(fit)
+#' glance(fit)
+#' @name cloudburst_bayes
+#' @export
+summary.cloudburst_bayes <- function(object, level = 0.95, ...) {
+  check_dots_empty(...)
+  level <- check_level(level)
+  heading <- bayes_heading(object)
+  if (all(object$status == "failed")) {
+    return(new_summary(heading, tidy(object), character()))
+  }
+  if (has_sites(object)) {
+    return(new_summary(heading, site_spread(object), sampler_in_words(object)))
+  }
+  table <- tidy(object, conf.int = TRUE, conf.level = level)
+  words <- if (inherits(object, "cloudburst_hmev")) {
+    hmev_in_words(object, table, level)
+  } else {
+    c(trends_in_words(object, table, level), shape_in_words(object, table))
+  }
+  table$rhat <- round(table$rhat, 3)
+  table[c("ess_bulk", "ess_tail")] <- round(table[c("ess_bulk", "ess_tail")])
+  new_summary(heading, table[names(table) != "mcse"], c(
+    words, sampler_in_words(object),
+    paste0("Estimates are posterior means, with ", 100 * level, "% credible intervals.")
+  ))
+}
+
+sampler_in_words <- function(fit) {
+  worst <- function(name, pick) {
+    values <- worst_diagnostic(fit, name)[fit$status != "failed"]
+    pick(values)
+  }
+  sprintf(
+    "Sampler: R-hat is at most %.3f; effective sizes are at least %.0f (bulk) and %.0f (tail); %s.",
+    worst("rhat", max), worst("ess_bulk", min), worst("ess_tail", min),
+    counted(sum(fit$divergent, na.rm = TRUE), "divergent transition")
+  )
+}
+
+title_line <- function(fit) {
+  paste0(model_title(fit), " to ", response_label(fit),
+         if (has_sites(fit)) paste(" at", counted(site_count(fit), "site")))
+}
+
+bayes_heading <- function(fit) {
+  sides <- vapply(fit$formulas, function(formula) deparse1(right_side(formula)), "")
+  record <- if (inherits(fit, "cloudburst_hmev")) {
+    record_lines(fit)
+  } else {
+    paste0(counted(sum(fit$nobs), "value"),
+           if (length(fit$na.action)) paste0(" (", length(fit$na.action), " dropped as missing)"),
+           if (length(fit$threshold) == 1) paste0("; threshold ", in_digits(fit$threshold, 4)))
+  }
+  c(
+    title_line(fit), paste(" ", format(names(sides)), "~", sides),
+    if (inherits(fit, "cloudburst_pot")) pot_heading(fit, record) else record,
+    paste0(counted(fit$sampler$chains, "chain"), " of ", counted(fit$sampler$draws, "draw"),
+           ", after ", format(fit$sampler$warmup, big.mark = ","), " of warm-up"),
+    status_lines(fit)
+  )
+}
+
+#' @rdname cloudburst_bayes
+#' @export
+print.cloudburst_bayes <- function(x, ...) {
+  writeLines(c(bayes_heading(x), ""))
+  print_table(if (has_sites(x)) site_spread(x) else tidy(x)[c("term", "estimate", "std.error")])
+  invisible(x)
+}
+
+#' @rdname cloudburst_bayes
+#' @export
+vcov.cloudburst_bayes <- function(object, ...) vcov.cloudburst_ml(object)
+
+# For each site, the coefficients at `position`.
+credible_intervals <- function(fit, position, level) {
+  cells <- as.vector(outer(position, length(coefficient_labels(fit)) * (seq_len(site_count(fit)) - 1), `+`))
+  count <- draw_count(fit)
+  limits <- vapply(cells, function(cell) {
+    central_limits(fit$draws[(cell - 1) * count + seq_len(count)], level)
+  }, c(0, 0))
+  new_table(list(estimate = as.vector(fit$coefficients)[cells], lower = limits[1, ], upper = limits[2, ]))
+}
+
+central_limits <- function(draws, level) {
+  stats::quantile(draws, (1 + c(-level, level)) / 2, na.rm = TRUE, names = FALSE)
+}
+
+#' @rdname cloudburst_bayes
+#' @export
+confint.cloudburst_bayes <- function(object, parm, level = 0.95, ...) {
+  check_dots_empty(...)
+  labels <- coefficient_labels(object)
+  position <- if (missing(parm)) seq_along(labels) else coefficient_positions(parm, labels)
+  level <- check_level(level)
+  confint_result(object, labels[position], credible_intervals(object, position, level), level)
+}
+
+#' @rdname cloudburst_bayes
+#' @export
+tidy.cloudburst_bayes <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+  check_dots_empty(...)
+  labels <- coefficient_labels(x)
+  columns <- list(term = rep(labels, site_count(x)), estimate = as.vector(x$coefficients),
+                  std.error = standard_errors(x))
+  if (check_flag(conf.int)) {
+    intervals <- credible_intervals(x, seq_along(labels), check_number(conf.level, 0, 1, open = TRUE))
+    columns <- c(columns, list(conf.low = intervals$lower, conf.high = intervals$upper))
+  }
+  with_sites(x, new_table(c(columns, x$diagnostics)))
+}
+
+#' @rdname cloudburst_bayes
+#' @export
+glance.cloudburst_bayes <- function(x, ...) {
+  check_dots_empty(...)
+  worst <- sapply(c("rhat", "ess_bulk", "ess_tail"), worst_diagnostic, fit = x, simplify = FALSE)
+  columns <- c(
+    list(status = x$status, message = x$message, logLik = rep(NA_real_, site_count(x)), nobs = x$nobs),
+    if (inherits(x, "cloudburst_hmev")) record_counts(x), worst, list(divergent = x$divergent)
+  )
+  columns$threshold <- x$threshold
+  with_sites(x, new_table(columns))
+}
+
+refuse_likelihood <- function(verb, instead) {
+  abort(verb, " needs a fit by maximum likelihood, and this one is Bayesian. ", instead, ".")
+}
+
+#' @export
+logLik.cloudburst_bayes <- function(object, ...) {
+  refuse_likelihood("logLik(), like AIC(),", "Use model_scores(), or log_lik() for the loo package")
+}
+
+#' @export
+anova.cloudburst_bayes <- function(object, ...) {
+  refuse_likelihood("anova()", "Compare fits by model_scores(), or by log_lik() and the loo package")
+}
+
+#' @export
+bootfit.cloudburst_bayes <- function(fit, ...) {
+  refuse_likelihood("bootfit()", "Its intervals already come from the posterior draws")
+}
+
+#' @export
+gof_test.cloudburst_bayes <- function(fit, ...) {
+  refuse_likelihood("gof_test()", "Check it with plot(type = \"qq\") or simulate()")
+}
