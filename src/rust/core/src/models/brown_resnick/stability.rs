@@ -1,0 +1,171 @@
+//! The test of max-stability with unknown margins (section 3.2 and supplement 6.3).
+//!
+//! The greatest of a max-stable vector's values on the Gumbel scale is Gumbel with scale 1. Null
+//! samples come from the largest observations' angles, tilted to make the margins unit Frechet.
+
+use nalgebra::{DMatrix, DVector};
+use rand::RngExt;
+use rand_distr::Exp1;
+use rand_distr::weighted::WeightedAliasIndex;
+
+use super::margins::mean_ranks;
+use super::{Margins, Record, Standardised};
+use crate::inference::{anderson_darling, sorted_quantile};
+use crate::optimise::{Bounds, Objective, newton};
+use crate::parallel::{Stopped, map};
+use crate::random::{Seed, Stream};
+
+/// Storms drawn between looks at the lowest value. Those drawn too many change nothing.
+const STORMS_A_LOOK: usize = 6;
+
+/// The dual of the empirical likelihood, with Owen's log that goes on as a parabola below 1 / n.
+struct Dual {
+    /// A column for each angle.
+    deviations: DMatrix<f64>,
+}
+
+impl Dual {
+    fn denominators(&self, multipliers: &[f64]) -> DVector<f64> {
+        self.deviations.tr_mul(&DVector::from_column_slice(multipliers)).add_scalar(1.0)
+    }
+}
+
+impl Objective for Dual {
+    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
+        let n = self.deviations.ncols() as f64;
+        let (mut value, mut scaled) = (0.0, self.deviations.clone());
+        let mut slopes = self.denominators(x);
+        for (entry, mut column) in slopes.iter_mut().zip(scaled.column_iter_mut()) {
+            let knot = entry.max(1.0 / n);
+            let beyond = *entry / knot - 1.0;
+            value -= knot.ln() + beyond - beyond * beyond / 2.0;
+            *entry = (beyond - 1.0) / knot;
+            column /= knot;
+        }
+        gradient.copy_from_slice((&self.deviations * slopes / n).as_slice());
+        *hessian = &scaled * scaled.transpose() / n;
+        value / n
+    }
+}
+
+/// The weights of greatest product that give the angles (columns) the mean 1 / D, if any do.
+pub(super) fn tilting_weights(angles: &DMatrix<f64>) -> Option<Vec<f64>> {
+    let (size, n) = (angles.nrows() as f64, angles.ncols() as f64);
+    let deviations = (angles * size).add_scalar(-1.0);
+    // Whitening drops the directions in which the constraint holds already.
+    let spread = (&deviations * deviations.transpose() / n).try_symmetric_eigen(f64::EPSILON, 0)?;
+    let kept: Vec<usize> = (0..angles.nrows()).filter(|&j| spread.eigenvalues[j] > 1e-10).collect();
+    if kept.is_empty() {
+        return Some(vec![1.0 / n; angles.ncols()]);
+    }
+    let whiten = DMatrix::from_fn(kept.len(), angles.nrows(), |i, j| {
+        spread.eigenvectors[(j, kept[i])] / spread.eigenvalues[kept[i]].sqrt()
+    });
+    let mut dual = Dual { deviations: whiten * &deviations };
+    let found = newton(&mut dual, &vec![0.0; kept.len()], &Bounds::none(kept.len()));
+    let weights = dual.denominators(&found.x).map(|denominator| 1.0 / (n * denominator));
+    let exact = (weights.sum() - 1.0).abs() < 1e-4 && (deviations * &weights).amax() < 1e-4;
+    (exact && weights.min() > 0.0).then(|| weights.as_slice().to_vec())
+}
+
+/// The angles of the observations whose radius is above its `probability` quantile.
+fn extreme_angles(values: &[f64], sites: usize, probability: f64) -> Result<DMatrix<f64>, Stopped> {
+    let times = values.len() / sites;
+    let frechet = map(sites, |site| {
+        let ranks = mean_ranks(&values[site * times..][..times]).into_iter();
+        Vec::from_iter(ranks.map(|rank| ((times + 1) as f64 / rank).ln().recip()))
+    })?;
+    let radii: Vec<f64> = (0..times).map(|t| frechet.iter().map(|site| site[t]).sum()).collect();
+    let mut sorted = radii.clone();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let least = if probability > 0.0 { sorted_quantile(&sorted, probability) } else { 0.0 };
+    let kept: Vec<usize> = (0..times).filter(|&t| radii[t] > least).collect();
+    Ok(DMatrix::from_fn(sites, kept.len(), |site, i| frechet[site][kept[i]] / radii[kept[i]]))
+}
+
+/// A max-stable distribution whose angular measure sits on given angles.
+pub(super) struct Spectral {
+    /// Each site's share over its greatest, so that no storm exceeds its radius.
+    profiles: DMatrix<f64>,
+    greatest: Vec<f64>,
+    choice: WeightedAliasIndex<f64>,
+}
+
+impl Spectral {
+    pub fn new(mut angles: DMatrix<f64>) -> Option<Self> {
+        let weights = (!angles.is_empty()).then(|| tilting_weights(&angles))??;
+        let greatest: Vec<f64> = angles.row_iter().map(|row| row.max()).collect();
+        angles.row_iter_mut().zip(&greatest).for_each(|(mut row, &top)| row /= top);
+        Some(Self { profiles: angles, greatest, choice: WeightedAliasIndex::new(weights).ok()? })
+    }
+
+    /// The paper's algorithm 1, on the Gumbel scale.
+    pub fn draw(&self, stream: &mut Stream) -> Vec<f64> {
+        let size = self.greatest.len();
+        let (mut field, mut arrival) = (vec![0.0; size], 0.0);
+        while field.iter().any(|value| value * arrival < 1.0) {
+            for _ in 0..STORMS_A_LOOK {
+                arrival += stream.sample::<f64, _>(Exp1);
+                let profile = &self.profiles.as_slice()[stream.sample(&self.choice) * size..];
+                let radius = arrival.recip();
+                for (value, share) in field.iter_mut().zip(profile) {
+                    *value = if radius * share > *value { radius * share } else { *value };
+                }
+            }
+        }
+        field.iter().zip(&self.greatest).map(|(z, top)| (z * top * size as f64).ln()).collect()
+    }
+}
+
+pub struct StabilityTest {
+    spectral: Spectral,
+    counts: Vec<usize>,
+    seasons: [Vec<usize>; 1],
+    pub margins: Standardised,
+}
+
+impl StabilityTest {
+    /// Both matrices are complete. Gives the number of angles too, and no test without weights.
+    pub fn new(
+        observations: &[f64],
+        maxima: &[f64],
+        sites: usize,
+        probability: f64,
+    ) -> Result<(usize, Option<Self>), Stopped> {
+        let angles = extreme_angles(observations, sites, probability)?;
+        let blocks = maxima.len() / sites;
+        let (counts, seasons) = (vec![1; blocks], [Vec::from_iter(0..blocks)]);
+        let record = Record { values: maxima, counts: &counts, seasons: &seasons };
+        let margins = record.standardise(Margins::Gev, None)?;
+        let count = angles.ncols();
+        Ok((
+            count,
+            Spectral::new(angles).map(|spectral| Self { spectral, counts, seasons, margins }),
+        ))
+    }
+
+    /// The Anderson-Darling statistic, and the Gumbel location: the log extremal coefficient.
+    pub fn statistic(&self, gumbel: &[f64]) -> (f64, f64) {
+        let blocks = self.counts.len();
+        let greatest =
+            |m: usize| gumbel[m..].iter().step_by(blocks).fold(f64::MIN, |a, b| b.max(a));
+        let mut tops: Vec<f64> = (0..blocks).map(greatest).collect();
+        let location = -(tops.iter().map(|top| (-top).exp()).sum::<f64>() / blocks as f64).ln();
+        tops.iter_mut().for_each(|top| *top -= location);
+        (anderson_darling(&mut tops), location)
+    }
+
+    /// The statistic of a max-stable sample with the fitted margins, which are fitted afresh.
+    pub fn null_statistic(&self, seed: Seed) -> Result<f64, Stopped> {
+        let (blocks, fits, mut stream) = (self.counts.len(), &self.margins.fits, seed.stream());
+        let mut values = vec![0.0; blocks * fits.len()];
+        for block in 0..blocks {
+            for (site, variate) in self.spectral.draw(&mut stream).into_iter().enumerate() {
+                values[site * blocks + block] =
+                    fits[site].map_or(variate, |g| g.at_gumbel(variate));
+            }
+        }
+        let record = Record { values: &values, counts: &self.counts, seasons: &self.seasons };
+        Ok(self.statistic(&record.standardise(Margins::Gev, Some(fits))?.gumbel).0)
+    }
+}
