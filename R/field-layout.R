@@ -5,19 +5,29 @@ most_field_cells <- 2e8
 # With fewer values, a site's margin in one season is too rough to transform by.
 fewest_margin_values <- 10
 
-#' Number the groups that some rows fall in
-#' @param formula A one-sided formula that names the columns.
-#' @param data A data frame.
+#' Number the groups that some rows fall in, in sorted order
+#' @param columns Data frame of the columns that name the groups.
 #' @param rows Integer positions, at which no column is missing.
 #' @return `index`, the group of each of `rows`; `first`, a data row for each group; and `keys`.
 #' @noRd
-field_groups <- function(formula, data, rows) {
-  groups <- split_sites(formula, data)
-  index <- groups$site[rows]
-  used <- tabulate(index, nrow(groups$keys)) > 0
-  index <- cumsum(used)[index]
-  list(index = index, first = rows[match(seq_len(sum(used)), index)],
-       keys = take_rows(groups$keys, which(used)))
+field_groups <- function(columns, rows) {
+  ranks <- lapply(columns, function(column) counted_rank(unclass(column)[rows]))
+  index <- Reduce(function(outer, inner) {
+    size <- max(inner)
+    if (max(outer) > .Machine$integer.max / size) size <- as.double(size)
+    counted_rank((outer - 1L) * size + inner)
+  }, ranks)
+  first <- replace(integer(max(index)), rev(index), rev(rows))
+  list(index = index, first = first, keys = take_rows(columns, first))
+}
+
+# Counting is several times faster than hashing, where it applies.
+counted_rank <- function(x) {
+  if (!is.integer(x) || as.double(max(x)) - min(x) > length(x)) {
+    return(dense_rank(x))
+  }
+  position <- x - min(x) + 1L
+  cumsum(tabulate(position) > 0)[position]
 }
 
 #' The first of some columns that differs within a group, and the row where it does
@@ -55,10 +65,10 @@ check_shared_by_sites <- function(columns, layout, role) {
 }
 
 check_one_row_a_cell <- function(layout, named) {
-  again <- anyDuplicated(layout$cell)
-  if (!again) {
+  if (max(tabulate(layout$cell)) == 1) {
     return(invisible())
   }
+  again <- anyDuplicated(layout$cell)
   site <- layout$site$index[again]
   repeats <- tabulate(layout$site$index[duplicated(layout$cell)], nrow(layout$site$keys))
   label <- if (named) key_label(layout$site$keys, site) else place_labels(layout$site$keys)[site]
@@ -73,11 +83,10 @@ check_one_row_a_cell <- function(layout, named) {
 
 #' Each usable row's cell in the matrix of times by sites
 #' @param y Numeric response.
-#' @param data A data frame.
 #' @param needed List of data frames, in which a usable row has no missing value.
-#' @param site,time One-sided formulas.
+#' @param site,time Data frames of the columns that name them.
 #' @noRd
-field_cells <- function(y, data, needed, site, time) {
+field_cells <- function(y, needed, site, time) {
   complete <- !is.na(y)
   for (table in Filter(length, needed)) {
     if (anyNA(table)) complete <- complete & stats::complete.cases(table)
@@ -86,8 +95,8 @@ field_cells <- function(y, data, needed, site, time) {
   if (!length(rows)) abort("The data are empty: every row has a missing value in a variable used.")
   if (any(is.infinite(y[rows]))) abort("The response has infinite values.")
 
-  site <- field_groups(site, data, rows)
-  time <- field_groups(time, data, rows)
+  site <- field_groups(site, rows)
+  time <- field_groups(time, rows)
   size <- c(length(time$first), length(site$first))
   if (size[2] < 2) abort("A field needs at least 2 sites, and the data have 1.")
   if (prod(size) > most_field_cells) {
@@ -110,14 +119,14 @@ field_layout <- function(y, data, keys, lonlat, covariates = NULL) {
   named <- Filter(Negate(is.null), keys[names(keys) != "coords"])
   columns <- Map(formula_columns, named, list(data), names(named))
   needed <- c(list(coordinates, covariates), columns)
-  layout <- field_cells(y, data, needed, keys$site %||% keys$coords, keys$time)
+  layout <- field_cells(y, needed, columns$site %||% coordinates, columns$time)
   layout <- c(layout, field_places(coordinates, layout, !is.null(keys$site), lonlat))
   check_one_row_a_cell(layout, !is.null(keys$site))
   check_shared_by_sites(columns$season, layout, "season")
   layout$season <- if (is.null(keys$season)) {
     list(index = rep(1L, layout$size[1]))
   } else {
-    field_groups(keys$season, data, layout$time$first)
+    field_groups(columns$season, layout$time$first)
   }
   layout
 }

@@ -39,7 +39,9 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
   record <- complete_observations(y, data, keys)
   sites <- ncol(record$values)
   by_block <- split(seq_along(record$block), record$block)
-  maxima <- apply(record$values, 2, function(x) vapply(by_block, function(own) max(x[own]), 0))
+  maxima <- t(vapply(by_block, function(own) {
+    apply(record$values[own, , drop = FALSE], 2, max)
+  }, numeric(sites)))
   constant <- which(apply(maxima, 2, function(x) all(x == x[1])))
   if (length(constant)) abort("The maxima at site ", key_label(record$keys, constant[1]), " are all equal.")
 
@@ -63,7 +65,7 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
     p.value = (1 + sum(result$null >= result$statistic)) / (1 + count),
     estimate = c(`extremal coefficient` = exp(result$location)),
     method = "Bootstrap test of max-stability with unknown margins",
-    data.name = paste0(deparse1(formula[[2]]), ", at the ", nrow(record$values), " of ",
+    data.name = paste0(deparse1(formula[[2]]), ", at the ", format(nrow(record$values), big.mark = ","), " of ",
                        counted(record$times, "time"), " that are complete")
   ))
 }
@@ -76,11 +78,11 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
 #' @noRd
 complete_observations <- function(y, data, keys) {
   columns <- Map(formula_columns, keys, list(data), names(keys))
-  layout <- field_cells(y, data, columns, keys$site, keys$time)
+  layout <- field_cells(y, columns, columns$site, columns$time)
   check_one_row_a_cell(layout, TRUE)
   check_shared_by_sites(columns$block, layout, "block")
   values <- field_values(y, layout, estimated = FALSE)
-  block <- field_groups(keys$block, data, layout$time$first)$index
+  block <- field_groups(columns$block, layout$time$first)$index
   complete <- !is.na(rowSums(values))
   sizes <- tabulate(block[complete], max(block))
   enough <- sizes > 0 & sizes >= stats::median(sizes) / 2

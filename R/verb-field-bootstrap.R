@@ -98,7 +98,7 @@ time_groups <- function(field, formula, name) {
   check_shared_by_sites(columns, list(time = time, rows = field$rows), name)
   known <- stats::complete.cases(take_rows(columns, first))
   if (!any(known)) abort("`", name, "` is missing at every time.")
-  groups <- field_groups(formula, field$data, first[known])
+  groups <- field_groups(columns, first[known])
   list(keys = groups$keys, index = replace(rep(NA_integer_, length(first)), known, groups$index))
 }
 

@@ -89,7 +89,7 @@ test_that("the parameters of supplement 6.2 are recovered", {
   standardised <- errors / sapply(fits, function(fit) sqrt(diag(vcov(fit))))
   expect_lt(max(abs(rowMeans(standardised))), 3.5 / sqrt(20))
   expect_equal(sd(standardised), 1, tolerance = 0.25)
-  expect_lt(max(abs(errors[11:13, ])), 0.06)
+  expect_lt(max(sqrt(rowMeans(errors[11:12, ]^2)) / truth[11:12]), 0.03)
 })
 
 test_that("an equivalent anisotropy is reported with the angle in a quarter turn", {

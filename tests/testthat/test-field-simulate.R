@@ -58,11 +58,14 @@ test_that("a fit simulates its own rows, new covariates and new sites", {
   records <- simulate(fit, 20, seed = 1)
   expect_identical(records, simulate(fit, 20, seed = 1))
   expect_identical(is.na(records$sim_1), is.na(data$mm))
-  means <- function(values) tapply(values, data[c("station", "half")], mean, na.rm = TRUE)
-  expect_lt(max(abs(means(rowMeans(records)) - means(data$mm))), 2)
-
+  margin <- interaction(data$half, data$y, data$x)
+  errors_of_median <- function(records, medians) {
+    (tapply(rowMeans(records < medians[margin]), margin, mean, na.rm = TRUE) - 0.5) / sqrt(0.25 / 800)
+  }
+  medians <- with(fit$gev, location + scale * (log(2)^-shape - 1) / shape)
+  expect_lt(max(abs(errors_of_median(records, medians))), 4)
   ranked <- simulate(update(fit, margins = "empirical"), 20)
-  expect_lt(max(abs(means(rowMeans(ranked)) - means(data$mm))), 2)
+  expect_lt(max(abs(errors_of_median(ranked, c(tapply(data$mm, margin, median, na.rm = TRUE))))), 4)
 
   new <- data.frame(index = c(-1, 2))
   fields <- simulate(fit, 5000, newdata = new, sites = data.frame(x = c(0, 1.5), y = 7))
@@ -98,8 +101,9 @@ test_that("an annual level is exceeded once in its period, over all seasons", {
   fit <- brfit(mm ~ 1, seasonal_field(side = 3), ~x + y, ~time, season = ~half)
   one <- joint_exceedance(fit, 10, share = 1, area = c(1, rep(0, 8)), levels = "year",
                           newdata = data.frame(half = 1:2))
-  expect_lt(one$estimate[1], one$estimate[2] / 2)
-  expect_equal(1 - prod(1 - one$estimate), 0.1, tolerance = 0.04)
+  below <- function(level) with(fit$gev[1:2, ], pgev(level, location, scale, shape))
+  level <- uniroot(function(level) prod(below(level)) - 0.9, c(50, 500), tol = 1e-8)$root
+  expect_lt(max(abs(one$estimate - (1 - below(level))) / one$mc_error), 4)
 })
 
 test_that("simulation refuses what it cannot do", {
