@@ -46,6 +46,7 @@ check: setup
 
 # ONLY=gevfit runs bench/bench-*gevfit*.R only.
 bench: install
+	cargo build $(CARGO) --release --locked --workspace --examples
 	Rscript bench/run.R $(ONLY)
 
 # ONLY=pgev knits vignettes/*pgev*.Rmd.orig only.

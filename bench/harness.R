@@ -48,8 +48,8 @@ bench_rows <- new.env()
 #' @param target String: the ratio or the time to reach.
 report <- function(job, ours, peer = NULL, peer_seconds = NA, target = "") {
   in_units <- function(seconds) {
-    power <- findInterval(seconds, c(1e-3, 1))
-    paste(signif(seconds * 1000^(2 - power), 3), c("us", "ms", "s")[power + 1])
+    power <- findInterval(seconds, c(1e-6, 1e-3, 1))
+    paste(signif(seconds * 1000^(3 - power), 3), c("ns", "us", "ms", "s")[power + 1])
   }
   both <- function(text, values) paste(ifelse(is.na(values), "-", text), collapse = " / ")
   compared <- !is.na(peer_seconds)

@@ -1,5 +1,5 @@
 //! Why the Newton step is written by hand: it against argmin's solvers, on the same GEV likelihoods
-//! from the same start. Run with `cargo run --release --example optimisers`.
+//! from the same start. Prints, for `bench/`, the seconds for a sample and the share solved.
 
 use std::cell::RefCell;
 use std::time::Instant;
@@ -96,7 +96,7 @@ fn main() {
             solver(likelihood.clone(), *goal).is_some_and(|value| value <= *goal)
         };
         let solved = problems.iter().filter(reached).count();
-        let each = start.elapsed().as_secs_f64() * 1e6 / SAMPLES as f64;
-        println!("{name}: reached the optimum in {solved} of {SAMPLES} samples, {each:.1} us each");
+        let each = start.elapsed().as_secs_f64() / SAMPLES as f64;
+        println!("{name}\t{each:e}\t{}", solved as f64 / SAMPLES as f64);
     }
 }

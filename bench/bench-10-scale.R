@@ -1,0 +1,61 @@
+# Time and peak memory at the usual size and at ten times it. Each runs in a new process, whose
+# memory is read from /proc; the figure is what the job adds to the process and its data.
+
+measure <- function(prepare, size) {
+  callr::r(function(prepare, size) {
+    library(cloudburst)
+    options(cloudburst.threads = 2)
+    megabytes <- function(field) {
+      as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
+    }
+    set.seed(1)
+    job <- prepare(size)
+    gc()
+    cat(5, file = "/proc/self/clear_refs")
+    before <- megabytes("VmRSS")
+    seconds <- system.time(suppressWarnings(job()))[["elapsed"]]
+    c(seconds = seconds, megabytes = megabytes("VmHWM") - before)
+  }, list(prepare, size))
+}
+
+report_growth <- function(job, sizes, prepare, target = "linear") {
+  environment(prepare) <- globalenv()
+  for (size in sizes) {
+    found <- measure(prepare, size)
+    report(sprintf("%s: %.0f MB", sprintf(job, format(size, big.mark = ",", scientific = FALSE)),
+                   found[["megabytes"]]), c(NA, found[["seconds"]]), target = target)
+  }
+}
+
+if (file.exists("/proc/self/clear_refs")) {
+  report_growth("`gevfit(by =)`, %s sites of 80 maxima", c(1e4, 1e5), function(sites) {
+    maxima <- data.frame(site = rep(seq_len(sites), each = 80), y = rexp(80 * sites)^-0.1)
+    function() gevfit(y ~ 1, maxima, by = ~site)
+  }, "linear; under 1 GB")
+
+  report_growth("`gevfit(by =)`, 1,000 sites of %s maxima", c(800, 8000), function(years) {
+    maxima <- data.frame(site = rep(1:1000, each = years), y = rexp(1000 * years)^-0.1)
+    function() gevfit(y ~ 1, maxima, by = ~site)
+  })
+
+  report_growth("`bootfit()`, %s replicates of 80 maxima", c(5e4, 5e5), function(replicates) {
+    fit <- gevfit(y ~ 1, data.frame(y = rexp(80)^-0.1))
+    function() bootfit(fit, replicates)
+  })
+
+  report_growth("`gridfit()`, %s cells of 80 maxima from NetCDF", c(1e5, 1e6), function(cells) {
+    loadNamespace("terra")
+    path <- tempfile(fileext = ".nc")
+    dimensions <- Map(ncdf4::ncdim_def, c("x", "y", "time"), c("m", "m", "years since 1941-01-01"),
+                      list(1:1000, seq_len(cells / 1000), 0:79))
+    file <- ncdf4::nc_create(path, ncdf4::ncvar_def("pr", "mm", dimensions))
+    for (year in 1:80) {
+      ncdf4::ncvar_put(file, "pr", 120 * rexp(cells)^-0.1 - 80, c(1, 1, year), c(-1, -1, 1))
+    }
+    ncdf4::nc_close(file)
+    function() gridfit(pr ~ 1, path, method = "delta")
+  }, "under 1 GB")
+}
+
+loading <- replicate(5, callr::r(function() system.time(library(cloudburst))[["elapsed"]]))
+report("`library(cloudburst)`", c(stats::median(loading), NA), target = "under 0.3 s")
