@@ -10,7 +10,7 @@ override CLOUDBURST_DATA := $(shell cd "$(CLOUDBURST_DATA)" && pwd || echo "$(CL
 export CLOUDBURST_DATA
 endif
 
-.PHONY: demo test test-r test-rust setup install document lint check bench vignettes clean
+.PHONY: demo test test-r test-rust setup install document lint check dist bench vignettes clean
 
 demo: install
 	Rscript tools/demo.R
@@ -20,7 +20,7 @@ test: test-rust test-r
 test-rust: setup
 	cargo test $(CARGO) --release --locked --workspace
 
-# FILTER=gevfit runs tests/testthat/test-*gevfit*.R only.
+# FILTER=grid runs tests/testthat/test-*grid*.R only.
 test-r: install
 	Rscript tools/test.R $(FILTER)
 
@@ -44,7 +44,10 @@ lint: install
 check: setup
 	sh tools/check.sh
 
-# ONLY=gevfit runs bench/bench-*gevfit*.R only.
+dist: setup
+	sh tools/dist.sh
+
+# ONLY=sites runs bench/bench-*sites*.R only.
 bench: install
 	cargo build $(CARGO) --release --locked --workspace --examples
 	Rscript bench/run.R $(ONLY)

@@ -4,11 +4,7 @@ set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 folder="$root/out/check"
 rm -rf "$folder"
-mkdir -p "$folder/source"
-
-# R CMD build copies the whole tree first, so give it one without the build products.
-(cd "$root" && tar -c --exclude=./out --exclude=./src/rust/target --exclude=./.git .) |
-  tar -x -C "$folder/source"
+sh "$root/tools/stage.sh" "$folder/source"
 cd "$folder"
 R CMD build source
 R CMD check --no-manual --no-tests cloudburst_*.tar.gz

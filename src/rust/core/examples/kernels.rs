@@ -10,7 +10,7 @@ use cloudburst_core::random::Seed;
 use cloudburst_core::vector::{exp_in_place, ln_in_place};
 use nalgebra::DMatrix;
 
-const VALUES: usize = 512;
+const VALUES: usize = 400;
 
 /// The least of many short runs, which is the one that nothing disturbed.
 fn report(name: &str, mut kernel: impl FnMut()) {
