@@ -28,6 +28,8 @@
 #'   or `~year + month`. Its values must sort in the order of time.
 #' @param by One-sided formula naming groups of rows, such as regions, that are each fitted on their
 #'   own. See [cloudburst_sites].
+#' @param checkpoint `NULL`, or the path of a folder that keeps finished chunks, so that a run that
+#'   was cut short resumes. See [cloudburst_large_runs].
 #' @return A fit like that of [gevfit()], which also answers [weights()][weights.cloudburst_mixed],
 #'   [growth_rate()] and [residual_dependence()], and has [more plots][plot.cloudburst_mixed].
 #' @references Dupuis, D. J. and Trapin, L. (2023). Mixed-frequency extreme value regression:
@@ -41,7 +43,7 @@
 #' confint(bootfit(fit, 200))
 #' @export
 mfgev <- function(formula, data, scale = ~1, shape = ~1, block = NULL, by = NULL, ...,
-                  na.action = getOption("na.action", "na.omit")) {
+                  checkpoint = NULL, na.action = getOption("na.action", "na.omit")) {
   check_dots_empty(...)
   formulas <- list(
     location = check_formula(formula, 2), scale = check_formula(scale, 1),
@@ -49,7 +51,7 @@ mfgev <- function(formula, data, scale = ~1, shape = ~1, block = NULL, by = NULL
   )
   data <- check_data(data)
   setup <- regression_setup(formulas, data, by, na.action, block)
-  fit_regression(setup, "cloudburst_mfgev", match.call())
+  fit_regression(setup, "cloudburst_mfgev", match.call(), checkpoint = checkpoint)
 }
 
 #' @export

@@ -74,16 +74,21 @@ coefficient_names <- function(parts) {
 #' @param class String: the model's class.
 #' @param call The user's call.
 #' @param rate Number: exceedances in a block, for thresholds that are `NA`.
+#' @param checkpoint `NULL`, or the path of a folder.
 #' @noRd
-fit_regression <- function(setup, class, call, rate = NULL) {
-  result <- fit_problem(setup$problem, coefficient_names(setup$parts), rate)
+fit_regression <- function(setup, class, call, rate = NULL, checkpoint = NULL) {
+  result <- fit_problem(setup$problem, coefficient_names(setup$parts), rate, checkpoint)
   fit <- new_ml_fit(setup, result, class, call)
   warn_about_status(fit)
   fit
 }
 
-fit_problem <- function(problem, labels, rate = NULL, label = "Fitting") {
-  result <- run_engine(rust_fit_sites, problem = problem, names = labels, rate = rate, .label = label)
+fit_problem <- function(problem, labels, rate = NULL, checkpoint = NULL, label = "Fitting") {
+  result <- run_chunks(
+    rust_fit_sites, length(problem$starts) - 1L,
+    function(sites) list(problem = problem_for_sites(problem, sites)),
+    names = labels, rate = rate, checkpoint = checkpoint, .label = label
+  )
   complete_mixed_result(result, problem)
 }
 
@@ -149,18 +154,32 @@ site_slice <- function(values, site) {
   matrix(values[, , site], nrow(values), ncol(values), dimnames = dimnames(values)[1:2])
 }
 
+# Here and below, `sites` is a range without gaps.
+problem_rows <- function(problem, sites) {
+  before <- problem$starts[sites[1]]
+  before + seq_len(problem$starts[max(sites) + 1] - before)
+}
+
+problem_for_sites <- function(problem, sites) {
+  if (length(sites) == length(problem$starts) - 1) {
+    return(problem)
+  }
+  rows <- problem_rows(problem, sites)
+  for (field in intersect(c("y", "count", "exposure", "block", "year"), names(problem))) {
+    problem[[field]] <- problem[[field]][rows]
+  }
+  problem$designs <- lapply(problem$designs, design_rows, rows)
+  problem$starts <- problem$starts[c(sites, max(sites) + 1)] - problem$starts[sites[1]]
+  problem$threshold <- problem$threshold[sites]
+  problem$mf_start <- problem$mf_start[, sites, drop = FALSE]
+  problem
+}
+
 #' @export
 site_fit.cloudburst_ml <- function(fits, site) {
   fit <- unclass(fits)
-  problem <- fit$problem
-  used <- problem$starts[site] + seq_len(problem$starts[site + 1] - problem$starts[site])
-  for (field in intersect(c("y", "count", "exposure", "block"), names(problem))) {
-    problem[[field]] <- problem[[field]][used]
-  }
-  problem$designs <- lapply(problem$designs, design_rows, used)
-  problem$starts <- c(0L, length(used))
-  problem$threshold <- problem$threshold[site]
-  problem$mf_start <- problem$mf_start[, site, drop = FALSE]
+  problem <- problem_for_sites(fit$problem, site)
+  used <- problem_rows(fit$problem, site)
 
   own <- which(fit$site == site)
   dropped <- which(own %in% fit$na.action)

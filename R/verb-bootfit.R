@@ -14,6 +14,8 @@
 #'   [`mf(start = "best")`][mf] term? Otherwise the fit's start is held, and the intervals ignore
 #'   that it was chosen. Weight parameters then refer to different starts: look at
 #'   [weights()][weights.cloudburst_mixed] instead.
+#' @param checkpoint `NULL`, or the path of a folder that keeps finished chunks, so that a run that
+#'   was cut short resumes. See [cloudburst_large_runs].
 #' @param ... Passed to methods.
 #' @return The fit, with `$bootstrap`: a list of `coefficients` (one column for each replicate),
 #'   `type`, the counts `failed` and `boundary`, and with `choose_start` the starts `mf_start`.
@@ -31,21 +33,43 @@ bootfit.default <- function(fit, B = 500, ...) refuse_fit(fit, "bootfit")
 #' @rdname bootfit
 #' @export
 bootfit.cloudburst_ml <- function(fit, B = 500, type = NULL, ..., strata = 3,
-                                  choose_start = FALSE) {
+                                  choose_start = FALSE, checkpoint = NULL) {
   check_dots_empty(...)
   type <- bootstrap_type(fit, type)
   if (type != "block" && !missing(strata)) abort("`strata` is for `type = \"block\"`.")
   if (check_flag(choose_start) && !any(weight_layout(fit$problem$designs)["start", ] == 0)) {
     abort("`choose_start` needs a term such as `mf(x, start = \"best\")`.")
   }
-  result <- run_engine(
-    rust_bootstrap,
-    problem = fit$problem, coefficients = fit$coefficients, replicates = check_replicates(fit, B),
+  result <- run_replicates(
+    fit, rust_bootstrap, B, "boundary",
     scheme = type, strata = if (type == "block") check_strata(fit, strata),
-    choose_start = choose_start, seed = draw_seed(), .label = "Bootstrapping"
+    choose_start = choose_start, checkpoint = checkpoint, .label = "Bootstrapping"
   )
   if (!choose_start) result$mf_start <- NULL
   attach_replicates(fit, result, type)
+}
+
+#' Call a binding that refits replicates, in chunks of sites or of one site's replicates
+#' @param fit A regression fit.
+#' @param binding The `rust_*()` function.
+#' @param count The user's number of replicates.
+#' @param counts Character vector: the result's fields that count a site's replicates.
+#' @param ... Passed to `run_chunks()`.
+#' @noRd
+run_replicates <- function(fit, binding, count, counts, ...) {
+  count <- check_replicates(fit, count)
+  by_site <- has_sites(fit)
+  share <- function(tasks) {
+    if (!by_site) {
+      return(list(problem = fit$problem, coefficients = fit$coefficients, replicates = length(tasks)))
+    }
+    list(problem = problem_for_sites(fit$problem, tasks), coefficients = fit$coefficients[, tasks],
+         replicates = count)
+  }
+  result <- run_chunks(binding, if (by_site) site_count(fit) else count, share, by_site = by_site,
+                       ..., seed = draw_seed())
+  if (!by_site) result[counts] <- lapply(result[counts], sum)
+  result
 }
 
 bootstrap_type <- function(fit, type) {

@@ -21,13 +21,11 @@ gof_test.default <- function(fit, ...) refuse_fit(fit, "gof_test")
 
 #' @rdname gof_test
 #' @export
-gof_test.cloudburst_ml <- function(fit, B = 999, ...) {
+gof_test.cloudburst_ml <- function(fit, B = 999, ..., checkpoint = NULL) {
   check_dots_empty(...)
-  result <- run_engine(
-    rust_goodness_of_fit,
-    problem = fit$problem, coefficients = fit$coefficients, replicates = check_replicates(fit, B),
-    seed = draw_seed(), .label = "Testing the fit"
-  )
+  result <- run_replicates(fit, rust_goodness_of_fit, B, c("as_large", "refitted"),
+                           checkpoint = checkpoint, .label = "Testing the fit")
+  result$statistic <- result$statistic[seq_len(site_count(fit))]
   gof_result(fit, result, B)
 }
 

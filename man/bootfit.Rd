@@ -7,7 +7,15 @@
 \usage{
 bootfit(fit, B = 500, ...)
 
-\method{bootfit}{cloudburst_ml}(fit, B = 500, type = NULL, ..., strata = 3, choose_start = FALSE)
+\method{bootfit}{cloudburst_ml}(
+  fit,
+  B = 500,
+  type = NULL,
+  ...,
+  strata = 3,
+  choose_start = FALSE,
+  checkpoint = NULL
+)
 }
 \arguments{
 \item{fit}{A fit.}
@@ -26,6 +34,9 @@ splits the blocks into consecutive strata and draws whole blocks within each.}
 \code{\link[=mf]{mf(start = "best")}} term? Otherwise the fit's start is held, and the intervals ignore
 that it was chosen. Weight parameters then refer to different starts: look at
 \link[=weights.cloudburst_mixed]{weights()} instead.}
+
+\item{checkpoint}{\code{NULL}, or the path of a folder that keeps finished chunks, so that a run that
+was cut short resumes. See \link{cloudburst_large_runs}.}
 }
 \value{
 The fit, with \verb{$bootstrap}: a list of \code{coefficients} (one column for each replicate),

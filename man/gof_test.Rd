@@ -7,7 +7,7 @@
 \usage{
 gof_test(fit, ...)
 
-\method{gof_test}{cloudburst_ml}(fit, B = 999, ...)
+\method{gof_test}{cloudburst_ml}(fit, B = 999, ..., checkpoint = NULL)
 }
 \arguments{
 \item{fit}{A fit.}
@@ -15,6 +15,9 @@ gof_test(fit, ...)
 \item{...}{Passed to methods.}
 
 \item{B}{Whole number of replicates.}
+
+\item{checkpoint}{\code{NULL}, or the path of a folder that keeps finished chunks, so that a run that
+was cut short resumes. See \link{cloudburst_large_runs}.}
 }
 \value{
 An \code{htest}; for a fit with \code{by}, a data frame with \code{statistic}, \code{p.value} and the number

@@ -12,6 +12,7 @@ mfgev(
   block = NULL,
   by = NULL,
   ...,
+  checkpoint = NULL,
   na.action = getOption("na.action", "na.omit")
 )
 }
@@ -30,6 +31,9 @@ or \code{~year + month}. Its values must sort in the order of time.}
 own. See \link{cloudburst_sites}.}
 
 \item{...}{For \code{method = "bayes"}: \code{prior}, \code{chains}, \code{iter}, \code{warmup} and \code{target_accept}.}
+
+\item{checkpoint}{\code{NULL}, or the path of a folder that keeps finished chunks, so that a run that
+was cut short resumes. See \link{cloudburst_large_runs}.}
 
 \item{na.action}{\link{na.omit}, \link{na.exclude} or \link{na.fail}, applied to the variables used.}
 }

@@ -134,6 +134,10 @@ fn replicate_sites<T: Send, U: Send>(
     let (coefficients, seed) = (request.numbers("coefficients")?, request.seed()?);
     let replicates = request.count("replicates")?;
     let choose_start = request.flag("choose_start").unwrap_or(false);
+    // A chunk holds either some of the sites, or some of one site's replicates.
+    let first = request.count("first")?;
+    let (first_site, first_replicate) =
+        if request.flag("by_site")? { (first, 0) } else { (0, first) };
     let steps = problem.sites() * replicates;
     let one_site = |site: usize| {
         let coefficients = problem.share(coefficients, site);
@@ -148,7 +152,8 @@ fn replicate_sites<T: Send, U: Send>(
         }
         let results = parallel::map(replicates, |index| {
             parallel::advance(1);
-            replicate(&resampler, &mut seed.child(site).child(index).stream())
+            let seed = seed.child(first_site + site).child(first_replicate + index);
+            replicate(&resampler, &mut seed.stream())
         })?;
         Ok(Some(summarise(&resampler, results)))
     };

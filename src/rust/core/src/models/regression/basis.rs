@@ -93,6 +93,18 @@ impl Basis {
         Ok(Self { rows, columns, triangle, offset, unit, shift, has_intercept, is_constant })
     }
 
+    /// The same map on some of the rows, where the columns are only nearly orthonormal.
+    pub fn on_rows(&self, rows: &[usize]) -> Self {
+        let mut columns = vec![0.0; self.size() * padded_len(rows.len())];
+        for (j, picked) in columns.chunks_mut(padded_len(rows.len())).enumerate() {
+            let column = self.column(j);
+            picked.iter_mut().zip(rows).for_each(|(value, &row)| *value = column[row]);
+        }
+        let distinct = if self.offset.len() == 1 { &rows[..1] } else { rows };
+        let offset = distinct.iter().map(|&row| self.offset(row)).collect();
+        Self { rows: rows.len(), columns, offset, triangle: self.triangle.clone(), ..*self }
+    }
+
     pub fn size(&self) -> usize {
         self.triangle.ncols()
     }

@@ -15,7 +15,7 @@ use super::{Failure, Likelihood, Model, SCALE, SHAPE, Sample, ScaleLink};
 use crate::distributions::from_reduced;
 use crate::optimise::{Bounds, Minimum, Objective, central_differences, newton};
 
-const FIRST_SHAPE: f64 = 0.1;
+pub(super) const FIRST_SHAPE: f64 = 0.1;
 const RESTART_SHAPES: [f64; 5] = [-0.6, -0.25, 0.0, 0.5, 1.2];
 
 /// The values for each parameter, and the shapes, at which the first optimum is the only one.
@@ -87,14 +87,15 @@ impl Search<'_> {
     pub fn run(&self, likelihood: &mut Likelihood) -> Result<Fit, Failure> {
         let rows = likelihood.rows;
         check_values(&likelihood.y[..rows], &likelihood.count, likelihood.size())?;
-        let given = self.start.map(|start| likelihood.scaling.standard(start));
-        let first = match given.filter(|x| likelihood.value(x).is_finite()) {
-            Some(x) => Some(x),
-            None => likelihood.start(FIRST_SHAPE, Matching::Moments),
-        };
         let interior = likelihood.bounds(LOWEST_INTERIOR_SHAPE);
-        let first = first.map(|x| self.explore_weights(likelihood, x, &interior));
-        let mut runs = Vec::from_iter(first.map(|x| self.descend(likelihood, &x, &interior)));
+        let given = self.start.map(|start| likelihood.scaling.standard(start));
+        let warm = given.map(|x| self.descend(likelihood, &x, &interior));
+        let first = warm.filter(|run| run.value.is_finite()).or_else(|| {
+            let x = likelihood.start(FIRST_SHAPE, Matching::Moments)?;
+            Some(self.descend(likelihood, &x, &interior))
+        });
+        let first = first.map(|run| self.explore_weights(likelihood, run, &interior));
+        let mut runs = Vec::from_iter(first);
         if self.exhaustive || !runs.first().is_some_and(|run| is_ordinary(likelihood, run)) {
             let shape_is_free = !likelihood.scaling.positions[SHAPE].is_empty();
             for &shape in &RESTART_SHAPES[..if shape_is_free { RESTART_SHAPES.len() } else { 1 }] {
@@ -169,7 +170,7 @@ pub(super) fn widen_until_feasible(likelihood: &mut Likelihood, x: &mut [f64], m
     }
 }
 
-fn is_ordinary(likelihood: &mut Likelihood, run: &Minimum) -> bool {
+pub(super) fn is_ordinary(likelihood: &mut Likelihood, run: &Minimum) -> bool {
     let (lowest, highest) = likelihood.predictor_range(SHAPE, &run.x);
     let values = likelihood.count.iter().filter(|&&count| count > 0.0).count();
     run.converged

@@ -1,4 +1,4 @@
-//! The mixed-frequency terms of a likelihood: their part of the predictors and of the chain rule.
+//! The mixed-frequency terms of a likelihood: their part of the predictors.
 //!
 //! A term adds slope(x) d(x) to its predictor. The departure d of the weighted mean from the flat
 //! one depends on the weight parameters alone, and the slope is linear in the others.
@@ -6,13 +6,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
 use super::basis::Basis;
-use super::standardisation::Standardisation;
 use super::weights::WeightDerivatives;
 use super::{Covariate, Failure, Lags, Model, SHAPE};
-use crate::likelihood::RowDerivatives;
 use crate::optimise::Bounds;
 use crate::vector::{self, Lanes, Simd, WithSimd, padded_len};
 
@@ -22,18 +20,23 @@ const TILE: usize = 8;
 /// A weight below this tells nothing about the weights' parameters.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-5;
 
-struct Term {
-    predictor: usize,
-    covariate: usize,
+/// Where a row's first value is; its others follow at steps of `TILE`.
+fn tiled(row: usize, length: usize) -> usize {
+    (row - row % TILE) * length + row % TILE
+}
+
+pub(super) struct Term {
+    pub predictor: usize,
+    pub covariate: usize,
     /// The standardised slope is `slope_at_zero + slope . x`.
-    slope: DVector<f64>,
+    pub slope: DVector<f64>,
     slope_at_zero: f64,
     /// Less each row's mean, by tile, column and row. The padding repeats row 0.
     values: Vec<f64>,
 }
 
 impl Term {
-    fn slope_at(&self, x: &[f64]) -> f64 {
+    pub fn slope_at(&self, x: &[f64]) -> f64 {
         self.slope_at_zero + self.slope.iter().zip(x).map(|(a, b)| a * b).sum::<f64>()
     }
 }
@@ -84,10 +87,10 @@ impl Weights {
 
 #[derive(Clone)]
 pub(super) struct Mixing {
-    terms: Arc<[Term]>,
+    pub terms: Arc<[Term]>,
     pub weights: Vec<Weights>,
     /// For each term, the departure and its derivatives, in the order of `WeightDerivatives`.
-    departures: Vec<[Vec<f64>; 6]>,
+    pub departures: Vec<[Vec<f64>; 6]>,
 }
 
 /// A padded column along which a predictor moves, at `rates` for each parameter.
@@ -111,7 +114,7 @@ impl Mixing {
                 for i in 0..len {
                     let row = term.values(if i < rows { i } else { 0 });
                     let mean = row.clone().sum::<f64>() / length as f64;
-                    let places = values[(i - i % TILE) * length + i % TILE..].iter_mut();
+                    let places = values[tiled(i, length)..].iter_mut();
                     places.step_by(TILE).zip(row).for_each(|(place, value)| *place = value - mean);
                 }
                 if values.iter().any(|value| !value.is_finite()) {
@@ -125,11 +128,30 @@ impl Mixing {
             }
         }
         let linear = model.positions(SHAPE).end;
-        Ok(Some(Self {
-            weights: model.covariates().into_iter().map(|c| Weights::new(c, linear)).collect(),
-            departures: terms.iter().map(|_| Default::default()).collect(),
-            terms: terms.into(),
-        }))
+        let weights = model.covariates().into_iter().map(|c| Weights::new(c, linear)).collect();
+        Ok(Some(Self::from_parts(terms.into(), weights)))
+    }
+
+    pub fn on_rows(&self, rows: &[usize]) -> Self {
+        let terms = self.terms.iter().map(|term| {
+            let length = self.weights[term.covariate].lags.length;
+            let mut values = vec![0.0; padded_len(rows.len()) * length];
+            for (tile, picked) in values.chunks_mut(TILE * length).enumerate() {
+                let sources: [usize; TILE] = std::array::from_fn(|k| {
+                    tiled(*rows.get(tile * TILE + k).unwrap_or(&rows[0]), length)
+                });
+                for (r, column) in picked.as_chunks_mut().0.iter_mut().enumerate() {
+                    *column = sources.map(|source| term.values[source + r * TILE]);
+                }
+            }
+            Term { values, slope: term.slope.clone(), ..*term }
+        });
+        let weights = self.weights.iter().map(|w| Weights { computed_at: None, ..w.clone() });
+        Self::from_parts(terms.collect(), weights.collect())
+    }
+
+    fn from_parts(terms: Arc<[Term]>, weights: Vec<Weights>) -> Self {
+        Self { departures: terms.iter().map(|_| Default::default()).collect(), terms, weights }
     }
 
     fn update(&mut self, x: &[f64]) {
@@ -236,68 +258,6 @@ impl WithSimd for Sums<'_> {
                 for (total, order) in totals.into_iter().zip(self.orders) {
                     total.store(&mut self.sums[order], tile * TILE + at);
                 }
-            }
-        }
-    }
-}
-
-/// Completes a gradient and Hessian that hold the linear terms' share.
-pub(super) struct MixedChainRule<'a> {
-    pub mixing: &'a Mixing,
-    pub scaling: &'a Standardisation,
-    pub rows: &'a RowDerivatives,
-    pub x: &'a [f64],
-    pub gradient: &'a mut [f64],
-    pub hessian: Option<&'a mut DMatrix<f64>>,
-}
-
-impl WithSimd for MixedChainRule<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let Self { mixing, scaling, rows, x, gradient, hessian } = self;
-        let (size, linear) = (x.len(), scaling.positions[SHAPE].end);
-        let directions = mixing.directions(x);
-        gradient[linear..].fill(0.0);
-        for direction in &directions {
-            let total = vector::dot(simd, direction.column, rows.first(direction.predictor));
-            gradient.iter_mut().zip(&direction.rates).for_each(|(sum, rate)| *sum += total * rate);
-        }
-        let Some(hessian) = hessian else { return };
-
-        // The Hessian gains this matrix and its transpose.
-        let mut half = DMatrix::zeros(size, size);
-        for (n, one) in directions.iter().enumerate() {
-            let mut crossed = DVector::zeros(size);
-            for (k, basis) in scaling.bases.iter().enumerate() {
-                let second = rows.second(k, one.predictor);
-                for (m, j) in scaling.positions[k].clone().enumerate() {
-                    crossed[j] = vector::triple_dot(simd, one.column, basis.column(m), second);
-                }
-            }
-            for (m, other) in directions[..=n].iter().enumerate() {
-                let second = rows.second(one.predictor, other.predictor);
-                let total = vector::triple_dot(simd, one.column, other.column, second);
-                crossed.axpy(if m == n { total / 2.0 } else { total }, &other.rates, 1.0);
-            }
-            half.ger(1.0, &crossed, &one.rates, 1.0);
-        }
-        for (term, sums) in mixing.terms.iter().zip(&mixing.departures) {
-            let first = rows.first(term.predictor);
-            let positions = mixing.weights[term.covariate].positions.clone();
-            for (k, j) in positions.clone().enumerate() {
-                half.column_mut(j).axpy(vector::dot(simd, &sums[1 + k], first), &term.slope, 1.0);
-                for (l, i) in positions.clone().enumerate() {
-                    let curvature = vector::dot(simd, &sums[3 + k + l], first);
-                    half[(i, j)] += term.slope_at(x) * curvature / 2.0;
-                }
-            }
-        }
-        for j in 0..size {
-            for i in 0..size {
-                let own = if i.max(j) < linear { hessian[(i, j)] } else { 0.0 };
-                hessian[(i, j)] = own + (half[(i, j)] + half[(j, i)]);
             }
         }
     }

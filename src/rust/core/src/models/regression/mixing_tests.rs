@@ -101,3 +101,65 @@ fn blocks_are_drawn_whole_and_within_their_strata() {
     }
     assert!(varied);
 }
+
+#[test]
+fn leaving_rows_out_is_the_same_as_giving_them_no_weight() {
+    for_each_model(|sample, coefficients| {
+        let times: Vec<f64> = (0..ROWS).map(|i| (i % 3) as f64).collect();
+        let mut weighted = Likelihood::new(sample).unwrap();
+        let x = weighted.scaling.standard(coefficients);
+        weighted.value(&x);
+        let found = weighted.resampled(&times).value(&x);
+        weighted.set_weights(Observations::WeightedMaxima(&times));
+        assert!((found - weighted.value(&x)).abs() < 1e-10);
+    });
+}
+
+/// On the paper's design. Dependence within blocks makes second peaks common.
+#[test]
+fn block_refits_reach_the_highest_peak() {
+    let blocks = Blocks::new(&(0..36 * 35).map(|row| row / 35).collect::<Vec<i32>>());
+    let lags = Lags { weighting: Weighting::Beta, length: 24 };
+    for sample in 0..24 {
+        let stream = &mut Seed(sample).stream();
+        let counts = crate::models::mfgev::draw_counts(&[0.31; 24], 36, 35, 0.8, stream);
+        let row = |i: usize| counts[i..].iter().step_by(1260);
+        let weights = lags.weights(&[(sample % 2) as f64], 0);
+        let noise = Copula::Gumbel([1.0, 1.3, 2.0][sample as usize % 3])
+            .draw(&blocks, stream)
+            .into_iter()
+            .enumerate();
+        let y: Vec<f64> = noise
+            .map(|(i, noise)| 1.6 * row(i).zip(&weights).map(|(x, w)| x * w).sum::<f64>() + noise)
+            .collect();
+        let means = (0..1260).map(|i| row(i).sum::<f64>() / 24.0);
+        let columns: Vec<f64> = [1.0; 1260].into_iter().chain(means).collect();
+        let mut model = Model::STATIONARY_GEV;
+        model.designs[0] =
+            Design::new(&columns, 2, &[0.0]).with_mixed(&counts, &[2, 1, 1, 24, 1, 1]);
+        let sample = Sample { y: &y, observations: Observations::Maxima, model };
+        let estimate = fit(&sample).unwrap().coefficients;
+        let resampler = Resampler::new(sample, &estimate).unwrap().within(Some(blocks.clone()));
+        let all = Likelihood::new(&sample).unwrap();
+        for _ in 0..10 {
+            let warm = resampler.refit(Scheme::Blocks { strata: 3 }, &mut stream.clone()).unwrap();
+            let mut likelihood = all.resampled(&blocks.resample(3, stream));
+            let shortfall = best_on_a_grid(&mut likelihood, &estimate) - warm.log_likelihood;
+            assert!(shortfall < 0.05, "{shortfall} short at {:?}", warm.coefficients);
+        }
+    }
+}
+
+fn best_on_a_grid(likelihood: &mut Likelihood, coefficients: &[f64]) -> f64 {
+    let mut x = likelihood.scaling.standard(coefficients);
+    let grid = [-6.0, -3.0].into_iter().chain((-6..=25).map(|k| f64::from(k) / 4.0));
+    let each = grid.map(|phi| {
+        x[4] = phi;
+        fit::widen_until_feasible(likelihood, &mut x, 0.2);
+        let bounds = weight_search::holding(&likelihood.bounds(-1.0), &x, [4]);
+        let run = crate::optimise::newton(likelihood, &x, &bounds);
+        x = run.x;
+        likelihood.log_likelihood(run.value)
+    });
+    each.fold(f64::NEG_INFINITY, f64::max)
+}

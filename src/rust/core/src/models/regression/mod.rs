@@ -5,6 +5,7 @@
 
 mod basis;
 mod blocks;
+mod chain_rule;
 mod copula;
 mod design;
 mod failure;

@@ -6,12 +6,12 @@ use nalgebra::DMatrix;
 
 use super::basis::Basis;
 use super::blocks::detach;
-use super::mixing::{MixedChainRule, Mixing};
+use super::mixing::Mixing;
 use super::standardisation::Standardisation;
 use super::{Failure, Family, LEADING, Observations, SCALE, SHAPE, Sample, ScaleLink};
 use crate::likelihood::{self, Leading, RowDerivatives, Rows};
 use crate::optimise::{Bounds, Objective};
-use crate::vector::{self, Simd, WithSimd, padded_len};
+use crate::vector::{self, padded_len};
 
 #[derive(Clone)]
 pub struct Likelihood {
@@ -31,6 +31,8 @@ pub struct Likelihood {
     pub(super) mixing: Option<Mixing>,
     /// Parameters whose rows of the Hessian are replaced, because they would make it singular.
     pub(super) detached: Vec<usize>,
+    /// Roughly how many times the estimates' variances exceed those of independent rows.
+    pub(super) design_effect: f64,
 }
 
 /// Refuses values that cannot determine `size` parameters.
@@ -98,6 +100,7 @@ impl Likelihood {
             predictors: std::array::from_fn(|_| vec![0.0; len]),
             derivatives: RowDerivatives::new(len),
             mixing,
+            design_effect: 1.0,
             detached: Vec::new(),
         };
         likelihood.set_response(y);
@@ -114,6 +117,30 @@ impl Likelihood {
     pub fn set_weights(&mut self, observations: Observations) {
         for i in 0..self.rows {
             (self.count[i], self.exposure[i]) = observations.count_and_exposure(i);
+        }
+    }
+
+    /// Each row taken `times` times, with the standardisation kept. Rows that are not taken are
+    /// left out, which spares a bootstrap over a third of its work.
+    pub(super) fn resampled(&self, times: &[f64]) -> Self {
+        let rows: Vec<usize> = (0..self.rows).filter(|&i| times[i] > 0.0).collect();
+        let len = padded_len(rows.len());
+        let pick = |value: &dyn Fn(usize) -> f64| {
+            let mut picked = vec![0.0; len];
+            picked.iter_mut().zip(&rows).for_each(|(place, &row)| *place = value(row));
+            picked
+        };
+        Self {
+            scaling: Arc::new(self.scaling.on_rows(&rows)),
+            rows: rows.len(),
+            y: pick(&|i| self.y[i]),
+            count: pick(&|i| self.count[i] * times[i]),
+            exposure: pick(&|i| self.exposure[i] * times[i]),
+            predictors: std::array::from_fn(|_| vec![0.0; len]),
+            derivatives: RowDerivatives::new(len),
+            mixing: self.mixing.as_ref().map(|mixing| mixing.on_rows(&rows)),
+            detached: Vec::new(),
+            ..*self
         }
     }
 
@@ -222,19 +249,6 @@ impl Likelihood {
         self.differentiate(x, gradient, None);
         value
     }
-
-    fn differentiate(
-        &self,
-        x: &[f64],
-        gradient: &mut [f64],
-        mut hessian: Option<&mut DMatrix<f64>>,
-    ) {
-        vector::dispatch(ChainRule { likelihood: self, gradient, hessian: hessian.as_deref_mut() });
-        if let Some(mixing) = &self.mixing {
-            let (scaling, rows) = (&*self.scaling, &self.derivatives);
-            vector::dispatch(MixedChainRule { mixing, scaling, rows, x, gradient, hessian });
-        }
-    }
 }
 
 impl Objective for Likelihood {
@@ -245,37 +259,5 @@ impl Objective for Likelihood {
             detach(hessian, &self.detached);
         }
         value
-    }
-}
-
-struct ChainRule<'a> {
-    likelihood: &'a Likelihood,
-    gradient: &'a mut [f64],
-    hessian: Option<&'a mut DMatrix<f64>>,
-}
-
-impl WithSimd for ChainRule<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let Standardisation { bases, positions, .. } = &*self.likelihood.scaling;
-        let derivatives = &self.likelihood.derivatives;
-        for k in 0..3 {
-            for (j, row) in positions[k].clone().enumerate() {
-                let column = bases[k].column(j);
-                self.gradient[row] = vector::dot(simd, column, derivatives.first(k));
-                let Some(hessian) = &mut self.hessian else { continue };
-                for l in 0..=k {
-                    for (m, other) in
-                        (positions[l].start..positions[l].end.min(row + 1)).enumerate()
-                    {
-                        let second = derivatives.second(k, l);
-                        let entry = vector::triple_dot(simd, column, bases[l].column(m), second);
-                        (hessian[(row, other)], hessian[(other, row)]) = (entry, entry);
-                    }
-                }
-            }
-        }
     }
 }

@@ -42,8 +42,12 @@ impl<'a> Resampler<'a> {
     }
 
     /// For pooled sites. Simulated maxima then have the residuals' correlation within blocks.
-    pub fn within(self, blocks: Option<Blocks>) -> Self {
+    pub fn within(mut self, blocks: Option<Blocks>) -> Self {
         let pooling = blocks.map(|blocks| {
+            let x = self.likelihood.scaling.standard(self.coefficients);
+            let covariances = self.likelihood.covariances(&x, Some(&blocks));
+            self.likelihood.design_effect =
+                covariances.map_or(f64::INFINITY, |c| c.design_effect.max(1.0));
             let copula = Copula::matching(&residuals(&self.fitted, self.sample.y), &blocks);
             (blocks, copula)
         });
@@ -67,12 +71,18 @@ impl<'a> Resampler<'a> {
     pub fn refit_with(&self, change: impl FnOnce(&mut Likelihood)) -> Result<Fit, Failure> {
         let mut likelihood = self.likelihood.clone();
         change(&mut likelihood);
+        self.search(likelihood)
+    }
+
+    fn search(&self, mut likelihood: Likelihood) -> Result<Fit, Failure> {
         Search { start: Some(self.coefficients), ..Search::default() }.run(&mut likelihood)
     }
 
     pub fn refit(&self, scheme: Scheme, stream: &mut Stream) -> Result<Fit, Failure> {
-        self.refit_with(|likelihood| match scheme {
-            Scheme::Parametric => likelihood.set_response(&self.simulate(stream)),
+        match scheme {
+            Scheme::Parametric => {
+                self.refit_with(|likelihood| likelihood.set_response(&self.simulate(stream)))
+            }
             Scheme::Cases => {
                 let rows = self.fitted.len();
                 let mut weights = vec![0.0; rows];
@@ -80,16 +90,13 @@ impl<'a> Resampler<'a> {
                     let row = stream.random_range(0..rows);
                     weights[row] += self.sample.observations.count_and_exposure(row).0;
                 }
-                likelihood.set_weights(Observations::WeightedMaxima(&weights));
+                self.refit_with(|l| l.set_weights(Observations::WeightedMaxima(&weights)))
             }
             Scheme::Blocks { strata } => {
                 let (blocks, _) = self.pooling.as_ref().expect("the scheme needs blocks");
-                for (row, times) in blocks.resample(strata, stream).into_iter().enumerate() {
-                    likelihood.count[row] *= times;
-                    likelihood.exposure[row] *= times;
-                }
+                self.search(self.likelihood.resampled(&blocks.resample(strata, stream)))
             }
-        })
+        }
     }
 
     fn distance(&self, y: &[f64], coefficients: &[f64]) -> f64 {

@@ -17,6 +17,15 @@ pub struct Standardisation {
 }
 
 impl Standardisation {
+    pub(super) fn on_rows(&self, rows: &[usize]) -> Self {
+        Self {
+            bases: self.bases.each_ref().map(|basis| basis.on_rows(rows)),
+            positions: self.positions.clone(),
+            weight_units: self.weight_units.clone(),
+            ..*self
+        }
+    }
+
     fn apply(
         &self,
         values: &mut [f64],

@@ -4,15 +4,22 @@
 //! with the weights held at each of a family's seeds. Every seed that beats its neighbours is then
 //! set free.
 
-use super::fit::{is_degenerate, widen_until_feasible};
+use nalgebra::{DMatrix, DVector};
+
+use super::blocks::detach;
+use super::fit::{FIRST_SHAPE, is_degenerate, is_ordinary, widen_until_feasible};
 use super::mixing::Weights;
+use super::start::Matching;
 use super::{Likelihood, Search, Weighting};
-use crate::optimise::{Bounds, Minimum};
+use crate::optimise::{Bounds, Minimum, Objective};
 
 const MOST_SWEEPS: usize = 5;
 
-/// A refit whose Beta parameter has a smaller standard error than this is on the only peak.
-const SHARP_ERROR: f64 = 0.5;
+const MOST_ROUGH_STEPS: usize = 6;
+
+/// A refit whose Beta parameter has a smaller standard error than this, allowing for dependence
+/// within blocks, is taken to be on the only peak.
+const SHARP_ERROR: f64 = 0.4;
 
 impl Likelihood {
     fn weights(&self) -> &[Weights] {
@@ -55,28 +62,50 @@ fn is_sharp(likelihood: &Likelihood, run: &Minimum) -> bool {
         let j = weights.positions.start;
         weights.lags.weighting == Weighting::Beta
             && !weights.is_open
-            && covariance[(j, j)] < SHARP_ERROR * SHARP_ERROR
+            && covariance[(j, j)] * likelihood.design_effect < SHARP_ERROR * SHARP_ERROR
     })
 }
 
+/// The optimum with the weights held, as Newton's step predicts it once that is close enough to
+/// rank the seeds: the error is about gain^1.5 / rows^0.5.
+fn rough_optimum(
+    likelihood: &mut Likelihood,
+    mut x: Vec<f64>,
+    held: &[usize],
+) -> Option<(f64, Vec<f64>)> {
+    let mut gradient = DVector::zeros(x.len());
+    for _ in 0..MOST_ROUGH_STEPS {
+        let mut hessian = DMatrix::zeros(x.len(), x.len());
+        let value = likelihood.evaluate(&x, gradient.as_mut_slice(), &mut hessian);
+        value.is_finite().then_some(())?;
+        detach(&mut hessian, held);
+        held.iter().for_each(|&j| gradient[j] = 0.0);
+        let step = hessian.cholesky()?.solve(&gradient);
+        let gain = step.dot(&gradient);
+        x.iter_mut().zip(&step).for_each(|(x, step)| *x -= step);
+        if gain.powi(3) < 0.5 * likelihood.rows as f64 {
+            return Some((value - gain / 2.0, x));
+        }
+    }
+    None
+}
+
 impl Search<'_> {
-    /// The best point found from `x`. It leaves that point's starts in `likelihood`.
+    /// The best run found from the first. It leaves that run's starts in `likelihood`.
     pub(super) fn explore_weights(
         &self,
         likelihood: &mut Likelihood,
-        x: Vec<f64>,
+        mut best: Minimum,
         bounds: &Bounds,
-    ) -> Vec<f64> {
+    ) -> Minimum {
         let covariates = likelihood.weights().len();
-        if covariates == 0 {
-            return x;
-        }
-        let mut best = self.descend(likelihood, &x, bounds);
-        if self.start.is_some() && !self.exhaustive && is_sharp(likelihood, &best) {
-            return best.x;
+        let is_refit = self.start.is_some() && !self.exhaustive;
+        if covariates == 0 || (is_refit && is_sharp(likelihood, &best)) {
+            return best;
         }
         if is_degenerate(likelihood, &best) {
-            (best.x, best.value) = (x, f64::INFINITY);
+            let Some(x) = likelihood.start(FIRST_SHAPE, Matching::Quartiles) else { return best };
+            (best.x, best.value, best.converged) = (x, f64::INFINITY, false);
         }
         let mut settled = 0;
         for covariate in (0..covariates).cycle().take(MOST_SWEEPS * covariates) {
@@ -87,7 +116,34 @@ impl Search<'_> {
                 break;
             }
         }
-        best.x
+        best
+    }
+
+    /// The value and the point at each of a covariate's seeds, with all weights held.
+    fn scan(
+        &self,
+        likelihood: &mut Likelihood,
+        weights: &Weights,
+        from: &Minimum,
+        bounds: &Bounds,
+    ) -> Vec<(f64, Vec<f64>)> {
+        let held: Vec<usize> = (likelihood.weights()[0].positions.start..from.x.len()).collect();
+        let roughly = self.penalty.is_none() && is_ordinary(likelihood, from);
+        let mut near = from.x.clone();
+        let each = weights.lags.seeds().into_iter().map(|seed| {
+            let mut x = near.clone();
+            weights.positions.clone().zip(seed).for_each(|(j, value)| x[j] = value);
+            let rough = roughly.then(|| rough_optimum(likelihood, x.clone(), &held)).flatten();
+            if let Some(found) = rough {
+                near.clone_from(&found.1);
+                return found;
+            }
+            widen_until_feasible(likelihood, &mut x, 0.2);
+            let run = self.descend(likelihood, &x, &holding(bounds, &x, held.iter().copied()));
+            near.clone_from(if run.converged { &run.x } else { &from.x });
+            (run.value, run.x)
+        });
+        each.collect()
     }
 
     fn improve(
@@ -97,31 +153,26 @@ impl Search<'_> {
         best: &mut Minimum,
         bounds: &Bounds,
     ) {
-        let weights = likelihood.weights()[covariate].clone();
-        let (seeds, mut best_start) = (weights.lags.seeds(), weights.start);
-        let all = likelihood.weights()[0].positions.start..likelihood.size();
-        let fit_at = |likelihood: &mut Likelihood, from: &[f64], seed: [f64; 2]| {
-            let mut x = from.to_vec();
-            weights.positions.clone().zip(seed).for_each(|(j, value)| x[j] = value);
-            widen_until_feasible(likelihood, &mut x, 0.2);
-            self.descend(likelihood, &x, &holding(bounds, &x, all.clone()))
-        };
-        let flat = fit_at(likelihood, &best.x, [0.0; 2]);
+        let (weights, from) = (likelihood.weights()[covariate].clone(), best.clone());
+        let (mut best_start, j) = (weights.start, weights.positions.start);
         let starts =
             if weights.is_open { 0..weights.lags.length } else { best_start..best_start + 1 };
         for start in starts {
             likelihood.set_start(covariate, start);
-            let mut held: Vec<Minimum> = Vec::new();
-            for &seed in &seeds {
-                let near = held.last().filter(|run| run.converged).unwrap_or(&flat);
-                held.push(fit_at(likelihood, &near.x, seed));
-            }
-            for (k, seed) in held.iter().enumerate() {
-                let neighbours = &held[k.saturating_sub(1)..held.len().min(k + 2)];
-                if neighbours.iter().any(|other| other.value < seed.value) {
+            let seeds = self.scan(likelihood, &weights, &from, bounds);
+            for (k, (value, x)) in seeds.iter().enumerate() {
+                let neighbours = &seeds[k.saturating_sub(1)..seeds.len().min(k + 2)];
+                // A single parameter's peak between these neighbours may be the one already found.
+                let between = neighbours[0].1[j]..=neighbours[neighbours.len() - 1].1[j];
+                let is_known = weights.positions.len() == 1
+                    && (best.converged && start == best_start && best.value <= *value)
+                    && between.contains(&best.x[j]);
+                if is_known || neighbours.iter().any(|other| other.0 < *value) {
                     continue;
                 }
-                let run = self.descend(likelihood, &seed.x, bounds);
+                let mut x = x.clone();
+                widen_until_feasible(likelihood, &mut x, 0.2);
+                let run = self.descend(likelihood, &x, bounds);
                 if run.value < best.value - 1e-9 && !is_degenerate(likelihood, &run) {
                     (*best, best_start) = (run, start);
                 }
