@@ -1,0 +1,166 @@
+# The point estimators of fevd(). Each takes a fit with its engine, and adds `results`, `status`
+# and `message`.
+
+search_fevd <- function(fit, start = NULL) {
+  found <- run_fevd(fit, rust_fevd_fit, names = fit$engine$labels, start = start)
+  if (!is.null(found$refused)) {
+    abort("Cannot fit ", if (has_threshold(fit$type)) "the values above the threshold" else "`x`",
+          ": ", found$refused, ".")
+  }
+  found
+}
+
+estimate_by_likelihood <- function(fit, initial = NULL) {
+  engine <- fit$engine
+  logged <- fit$par.models$log.scale
+  found <- search_fevd(fit, if (!is.null(initial)) initial_coefficients(initial, fit))
+  best <- found$fit
+  par <- as_results(best$coefficients, engine, logged)
+  size <- length(par)
+  hessian <- matrix(found$hessian, size, size, dimnames = list(names(par), names(par)))
+  if (!logged) hessian <- hessian / tcrossprod(scale_slopes(par, engine))
+  sizes <- engine$sizes
+  fit$parnames <- names(par)
+  fit$results <- list(
+    par = par, value = -best$loglik, counts = c("function" = NA_integer_, gradient = NA_integer_),
+    convergence = as.integer(is.na(best$loglik)), message = NULL, hessian = hessian,
+    num.pars = list(location = if (sizes[[1]] > 0) sizes[[1]], scale = sizes[[2]],
+                    shape = if (sizes[[3]] > 0) sizes[[3]])
+  )
+  if (size == 1 && fit$method == "MLE") {
+    fit$results <- c(fit$results[1], list(n = length(engine$exceed)), fit$results[c(2, 7, 3:6)])
+  }
+  fit$initial.results <- moment_results(found$moments, engine)
+  fit$status <- statuses[best$status]
+  fit$message <- status_messages(fit$status, best)
+  fit$engine$covariance <- best$vcov
+  fit
+}
+
+# The derivative of each parameter in its coefficient.
+scale_slopes <- function(parameters, engine) {
+  slopes <- rep.int(1, length(parameters))
+  slopes[engine$log_scale] <- parameters[engine$log_scale]
+  slopes
+}
+
+#' @param moments Numeric: the location, scale, shape and negative log-likelihood from L-moments,
+#'   and then from ordinary moments.
+#' @noRd
+moment_results <- function(moments, engine) {
+  names(moments) <- rep.int(c("location", "scale", "shape", ""), 2)
+  used <- which(engine$sizes > 0)
+  list(Lmoments = list(pars = moments[used], likelihood = moments[[4]]),
+       MOM = list(pars = moments[used + 4], likelihood = moments[[8]]))
+}
+
+estimate_by_moments <- function(fit) {
+  if (length(unique(fit$weights)) > 1) warn("`weights` is ignored: L-moments take none.")
+  if (fit$type == "PP" && !fit$const.thresh) {
+    abort("L-moments fit a point process only above a constant threshold.")
+  }
+  fit$engine$problem$count <- if (has_threshold(fit$type)) 1 * (fit$engine$problem$count > 0)
+  if (fit$type == "PP") {
+    fit$engine$problem$exposure <- proportions(fit$engine$problem$exposure) *
+      length(fit$engine$exceed) / fit$engine$frequency
+  }
+  moments <- search_fevd(fit)$moments
+  fit$results <- moment_results(moments, fit$engine)$Lmoments$pars
+  fit$status <- "ok"
+  fit$message <- status_messages("ok", list(lowest_shape = moments[3], highest_shape = moments[3]))
+  fit
+}
+
+#' The user's `initial` as coefficients; what it leaves out comes from `fallback`
+#' @param initial A named list or vector.
+#' @param fallback Numeric coefficients; by default those of L-moments.
+#' @noRd
+initial_coefficients <- function(initial, fit, fallback = NULL) {
+  engine <- fit$engine
+  logged <- engine$scale_link == "log"
+  initial <- as.list(initial)
+  if (!is.null(initial[["log.scale"]])) initial$scale <- exp(initial$log.scale)
+  unknown <- setdiff(names(initial) %||% "", c(names(engine$sizes), "log.scale"))
+  if (length(initial) && length(unknown)) {
+    warn("Only `location`, `scale` and `shape` are read from `initial`.")
+  }
+  if (is.null(fallback)) {
+    fit$method <- "Lmoments"
+    moments <- stats::setNames(as.list(search_fevd(fit)$moments[1:3]), names(engine$sizes))
+    initial <- c(initial, moments[setdiff(names(moments), names(initial))])
+  }
+  coefficients <- fallback %||% numeric(sum(engine$sizes))
+  owner <- rep(names(engine$sizes), engine$sizes)
+  for (name in intersect(owner, names(initial))) {
+    size <- engine$sizes[[name]]
+    values <- check_numbers(initial[[name]], name = paste0("initial$", name))
+    if (length(values) != 1 && length(values) != size) {
+      refuse(paste0("initial$", name), paste("one number, or", size), values)
+    }
+    if (name == "scale" && logged && length(values) == 1 && values > 0) values <- log(values)
+    coefficients[owner == name] <- c(values, numeric(size - length(values)))
+  }
+  coefficients
+}
+
+#' A function that the user gave, by itself or by name
+#' @param f A function, a string or `NULL`. The names of extRemes's defaults stand for ours.
+#' @param arguments List of its further arguments, or `NULL`.
+#' @param caller The environment in which to look for the name.
+#' @param name String: the argument's name.
+#' @return The function `f`, or `NULL` for the default; its `arguments`; and what was `given`.
+#' @noRd
+users_function <- function(f, arguments, caller, name) {
+  arguments <- as.list(arguments)
+  defaults <- c("shapePriorBeta", "fevdPriorDefault", "fevdProposalDefault")
+  if (is.null(f) || (is.character(f) && isTRUE(f %in% defaults))) {
+    return(list(f = NULL, arguments = arguments))
+  }
+  found <- f
+  if (is.character(f) && length(f) == 1) {
+    # A wrapper may have passed the name on from further up.
+    for (frame in c(list(caller), rev(as.list(sys.frames())))) {
+      found <- get0(f, frame, mode = "function")
+      if (!is.null(found)) break
+    }
+  }
+  if (!is.function(found)) refuse(name, "a function, or the name of one", f)
+  list(f = found, arguments = arguments, given = f)
+}
+
+# The user's function of the parameters, as a function of the engine's coefficients.
+on_coefficients <- function(users, engine, logged) {
+  engine <- engine[c("labels", "log_scale")]
+  force(users)
+  force(logged)
+  function(coefficients, position) {
+    do.call(users$f, c(list(as_results(coefficients, engine, logged)), users$arguments))
+  }
+}
+
+with_fevd_penalty <- function(fit, prior) {
+  if (!is.null(prior$f)) {
+    fit$priorFun <- prior$given
+    fit$priorParams <- prior$arguments
+    fit$engine$penalty <- on_coefficients(prior, fit$engine, fit$par.models$log.scale)
+    return(fit)
+  }
+  fit$priorFun <- "shapePriorBeta"
+  fit$priorParams <- with_defaults(prior$arguments, list(q = 6, p = 9), "priorParams")
+  fit$engine$shape_prior <- if (has_shape(fit$type)) {
+    c(check_number(fit$priorParams$p, 0, open = TRUE, name = "priorParams$p"),
+      check_number(fit$priorParams$q, 0, open = TRUE, name = "priorParams$q"))
+  }
+  fit
+}
+
+#' @param given,defaults Named lists.
+#' @param name String: the argument that held `given`.
+#' @noRd
+with_defaults <- function(given, defaults, name) {
+  known <- names(given) %in% names(defaults)
+  if (sum(known) < length(given)) {
+    warn("Only ", listed(backticked(names(defaults))), " are read from `", name, "`.")
+  }
+  utils::modifyList(defaults, given[known])
+}

@@ -1,0 +1,75 @@
+# Living beside extRemes and distillery.
+#
+# Their fits and ours have the one class "fevd", and R keeps one method for each generic and class:
+# that of the package loaded last. So whenever either is loaded, the methods are replaced by ones
+# that send each fit to the package that made it.
+
+shared_generics <- list(
+  base = c("print", "summary", "plot"),
+  distillery = c("ci", "distill", "datagrabber"),
+  extRemes = c("blockmaxxer", "findpars", "pextRemes", "postmode", "return.level", "rextRemes",
+               "strip", "trans")
+)
+
+share_extremes_methods <- function() {
+  for (package in c("distillery", "extRemes")) {
+    setHook(packageEvent(package, "onLoad"), function(...) register_shared_methods())
+  }
+  if (isNamespaceLoaded("distillery")) register_shared_methods()
+}
+
+register_shared_methods <- function() {
+  if (!isNamespaceLoaded("cloudburst")) {
+    return(invisible())
+  }
+  for (home in Filter(isNamespaceLoaded, names(shared_generics))) {
+    for (generic in shared_generics[[home]]) {
+      registerS3method(generic, "fevd", method_by_maker(generic), asNamespace(home))
+    }
+  }
+  if (!isNamespaceLoaded("extRemes")) {
+    home <- asNamespace("distillery")
+    registerS3method("ci", "extremalindex", ci.extremalindex, home)
+    registerS3method("datagrabber", "extremalindex", datagrabber.extremalindex, home)
+    registerS3method("datagrabber", "declustered", datagrabber.declustered, home)
+  }
+}
+
+method_by_maker <- function(generic) {
+  name <- paste0(generic, ".fevd")
+  function(...) {
+    labels <- names(substitute(list(...)))[-1] %||% ""
+    fit <- ...elt(c(which(labels %in% c("x", "object")), which(labels == ""))[1])
+    theirs <- is.null(fit[["engine"]]) && isNamespaceLoaded("extRemes")
+    get(name, asNamespace(if (theirs) "extRemes" else "cloudburst"))(...)
+  }
+}
+
+#' For a class that we do not know: the method of a generic that ours masks
+#' @param generic String.
+#' @param x The object dispatched on.
+#' @noRd
+masked_method <- function(generic, x) {
+  for (home in Filter(isNamespaceLoaded, c("distillery", "extRemes"))) {
+    if (!generic %in% shared_generics[[home]]) next
+    table <- asNamespace(home)[[".__S3MethodsTable__."]]
+    for (name in paste0(generic, ".", class(x))) {
+      if (!is.null(table[[name]])) {
+        return(table[[name]])
+      }
+    }
+  }
+  refuse("x", paste0("a fit from fevd(), or another object that has ", generic, "()"), x)
+}
+
+#' @export
+ci.default <- function(x, ...) masked_method("ci", x)(x, ...)
+
+#' @export
+distill.default <- function(x, ...) masked_method("distill", x)(x, ...)
+
+#' @export
+datagrabber.default <- function(x, ...) masked_method("datagrabber", x)(x, ...)
+
+#' @export
+return.level.default <- function(x, ...) masked_method("return.level", x)(x, ...)

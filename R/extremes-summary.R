@@ -1,0 +1,206 @@
+#' Summaries of an `fevd()` fit
+#'
+#' `summary()` and `print()` show the estimates. `strip()` gives them as a vector, `distill()` adds
+#' the negative log-likelihood and the covariances, and `parcov.fevd()` gives the covariance matrix.
+#'
+#' A constant scale is reported as the scale, even if it was fitted as a log; only `strip()` of a
+#' likelihood fit keeps the log. For `"GMLE"`, `nllh`, `AIC` and `BIC` leave the prior out. `BIC`
+#' counts the exceedances of a threshold model. The DIC is twice the mean deviance of the draws,
+#' less the deviance at their mean.
+#'
+#' @param object,x A fit from [fevd()]. `distill()` also flattens a list, matrix or data frame.
+#' @inheritParams ci
+#' @param silent Logical: print nothing?
+#' @param cov Logical: add the covariances?
+#' @param use.names Logical: keep the names?
+#' @param ... Passed to methods.
+#' @return `summary()` invisibly returns a list of `par`, `cov.theta`, `se.theta`, `nllh`, and `AIC`
+#'   and `BIC`. For a Bayesian fit `par` holds intervals, and there are `acceptance.rate` and `DIC`.
+#'   For L-moments it returns the estimates alone.
+#' @examples
+#' fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"))
+#' summary(fit, silent = TRUE)$se.theta
+#' distill(fit, cov = FALSE)
+#' @export
+summary.fevd <- function(object, FUN = "mean", burn.in = 499, ..., silent = FALSE) {
+  fit <- check_fevd(object)
+  result <- switch(
+    fit$method,
+    Lmoments = fit$results,
+    Bayesian = posterior_overview(fit, FUN, burn.in),
+    likelihood_overview(fit)
+  )
+  if (!isTRUE(as.logical(silent))) show_overview(fit, result)
+  invisible(result)
+}
+
+#' @export
+print.fevd <- function(x, ...) {
+  summary.fevd(x, ...)
+  invisible(x)
+}
+
+likelihood_overview <- function(fit) {
+  covariance <- fevd_covariance(fit)
+  loglik <- logLik.fevd(fit)
+  list(par = fevd_estimates(fit), cov.theta = covariance, se.theta = sqrt(diag(covariance)),
+       nllh = -c(loglik), AIC = stats::AIC(loglik), BIC = stats::BIC(loglik))
+}
+
+posterior_overview <- function(fit, FUN, burn.in) {
+  covariance <- fevd_covariance(fit, burn.in)
+  kept <- fit$chain.info[kept_iterations(fit, burn.in), , drop = FALSE]
+  heights <- fevd_loglik(fit, c(fevd_coefficients(fit, burn.in, FUN),
+                                colMeans(fevd_draws(fit, burn.in))))
+  list(
+    par = ci.fevd(fit, type = "parameter", FUN = FUN, burn.in = burn.in),
+    acceptance.rate = colMeans(kept[, seq_len(nrow(covariance)), drop = FALSE], na.rm = TRUE),
+    cov.theta = covariance, se.theta = sqrt(diag(covariance)), nllh = -heights[1],
+    DIC = 2 * heights[2] - 4 * mean(kept[, "loglik"])
+  )
+}
+
+show_overview <- function(fit, result) {
+  print_call(fit$call)
+  writeLines(c("", paste0(
+    fit$type, " model, fitted by ", fevd_method_words[[fit$method]], " to ",
+    counted(nobs.fevd(fit), if (has_threshold(fit$type)) "exceedance" else "value")
+  )))
+  if (!is.list(result)) result <- list(par = result)
+  titles <- c(par = "Parameters", se.theta = "Standard errors", cov.theta = "Covariance",
+              acceptance.rate = "Acceptance rates")
+  for (field in intersect(names(titles), names(result))) {
+    writeLines(c("", paste0(titles[[field]], ":")))
+    print(bare_values(result[[field]]))
+  }
+  scores <- c("Negative log-likelihood" = result$nllh, AIC = result$AIC, BIC = result$BIC,
+              DIC = result$DIC)
+  if (length(scores)) writeLines(c("", paste0(names(scores), ": ", signif(scores, 7))))
+  if (isFALSE(is.na(fit$message))) writeLines(c("", strwrap(paste0("Note: ", fit$message, "."))))
+}
+
+fevd_method_words <- c(MLE = "maximum likelihood", GMLE = "penalised likelihood (GMLE)",
+                       Lmoments = "L-moments", Bayesian = "Bayesian sampling")
+
+# Of the reported parameters.
+fevd_covariance <- function(fit, burn.in = 499) {
+  engine <- fit$engine
+  if (!is.list(fit$results)) {
+    sets <- if (fit$method == "Bayesian") fevd_draws(fit, burn.in) else fevd_bootstrap(fit, 502)
+    return(stats::cov(as_parameters(sets, engine)))
+  }
+  covariance <- engine$covariance * tcrossprod(scale_slopes(fevd_estimates(fit), engine))
+  dimnames(covariance) <- list(engine$labels, engine$labels)
+  covariance
+}
+
+#' @rdname summary.fevd
+#' @export
+parcov.fevd <- function(x) fevd_covariance(check_fevd(x))
+
+#' @rdname summary.fevd
+#' @export
+distill <- function(x, ...) UseMethod("distill")
+
+#' @rdname summary.fevd
+#' @export
+distill.fevd <- function(x, cov = TRUE, FUN = "mean", burn.in = 499, ...) {
+  fit <- check_fevd(x)
+  values <- fevd_estimates(fit, burn.in, FUN)
+  labels <- names(values)
+  if (is.list(fit$results)) values[["nllh"]] <- -c(logLik.fevd(fit))
+  if (!check_flag(cov) || fit$method == "Lmoments") {
+    return(values)
+  }
+  c(values, stats::setNames(c(fevd_covariance(fit, burn.in)),
+                            outer(labels, labels, paste, sep = ".")))
+}
+
+#' @export
+distill.list <- function(x, ...) c(unlist(x))
+
+#' @export
+distill.data.frame <- distill.list
+
+#' @export
+distill.matrix <- function(x, ...) {
+  labels <- outer(rownames(x) %||% seq_len(nrow(x)), colnames(x) %||% seq_len(ncol(x)), paste,
+                  sep = ":")
+  stats::setNames(c(x), labels)
+}
+
+#' @rdname summary.fevd
+#' @export
+strip <- function(x, use.names = TRUE, ...) UseMethod("strip")
+
+#' @rdname summary.fevd
+#' @export
+strip.fevd <- function(x, use.names = TRUE, ..., FUN = "mean", burn.in = 499) {
+  values <- if (is.list(x$results)) x$results$par else fevd_estimates(check_fevd(x), burn.in, FUN)
+  if (check_flag(use.names)) values else unname(values)
+}
+
+#' Likelihood-ratio test of two `fevd()` fits
+#'
+#' Twice the gain in log-likelihood is compared with a chi-squared distribution. The smaller model
+#' must be a special case of the larger, and both must be fitted to the same values.
+#'
+#' @param x,y Fits from [fevd()] by `"MLE"` or `"GMLE"`, in either order; or negative
+#'   log-likelihoods, that of the smaller model first.
+#' @param alpha Number: the level of the critical value.
+#' @param df Whole number: the degrees of freedom, unless both are fits.
+#' @param ... Unused.
+#' @return An object of class `"htest"`.
+#' @examples
+#' station <- subset(simulated_maxima, station == "SIM01")
+#' lr.test(fevd(max_mm, station), fevd(max_mm, station, location.fun = ~temp))
+#' @export
+lr.test <- function(x, y, alpha = 0.05, df = 1, ...) {
+  warn_ignored(...)
+  models <- list(x = tested_model(x, expression_text(substitute(x)), "x"),
+                 y = tested_model(y, expression_text(substitute(y)), "y"))
+  labels <- vapply(models, `[[`, "", "label")
+  if (!is.null(models$x$fit) && !is.null(models$y$fit)) {
+    warn_unless_same_values(models$x$fit, models$y$fit)
+    df <- models$y$size - models$x$size
+    if (df == 0) warn("The fits have equally many parameters, so neither is nested in the other.")
+    if (df < 0) models <- rev(models)
+    df <- abs(df)
+  } else {
+    df <- check_number(df, 0, open = TRUE)
+  }
+  alpha <- check_number(alpha, 0, 1, open = TRUE)
+  statistic <- c("Likelihood-ratio" = 2 * (models[[1]]$nllh - models[[2]]$nllh))
+  if (isTRUE(statistic < -1e-6) && !identical(models[[2]]$fit$method, "GMLE") && df > 0) {
+    warn("The larger model has the lower likelihood, so the models are not nested.")
+  }
+  structure(class = "htest", list(
+    statistic = statistic,
+    parameter = c("chi-square critical value" = stats::qchisq(1 - alpha, df), alpha = alpha,
+                  "Degrees of Freedom" = df),
+    alternative = "greater",
+    p.value = stats::pchisq(statistic, if (df > 0) df else NA, lower.tail = FALSE),
+    method = "Likelihood-ratio Test", data.name = labels
+  ))
+}
+
+tested_model <- function(model, label, name) {
+  if (!inherits(model, "fevd")) {
+    return(list(nllh = check_number(model, name = name), label = label))
+  }
+  fit <- check_likelihood_fit(model, name)
+  list(fit = fit, nllh = -c(logLik.fevd(fit)), size = length(fit$engine$labels),
+       label = fit$data.name[1])
+}
+
+warn_unless_same_values <- function(one, other) {
+  described <- function(fit) {
+    values <- as.double(fit$x)
+    list(has_location(fit$type), has_threshold(fit$type),
+         sort(if (has_threshold(fit$type)) values[fit$engine$exceed] else values))
+  }
+  if (!isTRUE(all.equal(described(one), described(other)))) {
+    warn("The fits are not of the same values and kind of model, so their likelihoods cannot be ",
+         "compared.")
+  }
+}

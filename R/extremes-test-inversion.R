@@ -1,0 +1,166 @@
+#' Test-inversion bootstrap intervals for an `fevd()` fit
+#'
+#' One parameter, the `nuisance`, is moved while the others keep their estimates. At each of its
+#' values `B` samples are simulated and refitted, and the p-value is the share of their estimates
+#' that fall below the data's. The limits are the quantity's true values where that share is
+#' `1 - alpha / 2` and `alpha / 2`. Every value uses the same random numbers, so the p-value changes
+#' smoothly.
+#'
+#' @param x A fit from [fevd()] that is not Bayesian. For `plot()`, the result of `xtibber()`.
+#' @param type String: what the interval is for.
+#' @param which.one The return period, or the parameter's position or name.
+#' @param tib.method String: `"interp"` interpolates between `test.pars`, and `"rm"` searches for
+#'   each limit from them.
+#' @param nuisance String: a parameter's name.
+#' @param B Whole number of samples for each value.
+#' @param test.pars Numeric values of the nuisance parameter: a range that covers the interval, or
+#'   for `"rm"` a start for each limit.
+#' @param alpha Number: one minus the confidence level.
+#' @param qcov,qcov.base As in [xbooter()], with one row.
+#' @param stud Logical: compare the estimates after dividing by their standard errors?
+#' @param step.size,tol,max.iter For `"rm"`: the first step, the tolerance in the nuisance
+#'   parameter, and the most steps.
+#' @param rsize,block.length,shuffle,replace,keep.iters,verbose Without effect, since the samples
+#'   come from the model.
+#' @param ... Passed to [plot()].
+#' @return A list of `call`, `results` and `parameter`. The interval is
+#'   `results$TIB.interpolated`, `results$STIB.interpolated` with `stud`, or for `"rm"`
+#'   `results$result`. `results$results` has a column for each value that was tried. A limit
+#'   outside the range of `test.pars` is `NA`, with a warning.
+#' @references Carpenter, J. (1999) Test inversion bootstrap confidence intervals. *Journal of the
+#'   Royal Statistical Society B* 61, 159-172.
+#' @examples
+#' fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"))
+#' shapes <- coef(fit)[["shape"]] + seq(-0.3, 0.3, 0.05)
+#' interval <- xtibber(fit, which.one = 100, B = 400, test.pars = shapes)
+#' interval
+#' plot(interval)
+#' @export
+xtibber <- function(x, type = c("return.level", "parameter"), which.one,
+                    tib.method = c("interp", "rm"), nuisance = "shape", B, test.pars, rsize,
+                    block.length = 1, shuffle = NULL, replace = TRUE, alpha = 0.05, qcov = NULL,
+                    qcov.base = NULL, stud = FALSE, step.size, tol = 1e-04, max.iter = 1000,
+                    keep.iters = TRUE, verbose = FALSE, ...) {
+  fit <- check_refittable(x)
+  if (any(missing(which.one), missing(B), missing(test.pars))) {
+    abort("xtibber() needs `which.one`, `B` and `test.pars`.")
+  }
+  if (any(!missing(rsize), block.length != 1, !is.null(shuffle), !replace)) {
+    warn("`rsize`, `block.length`, `shuffle` and `replace` are ignored: the samples are simulated.")
+  }
+  is_level <- check_choice(type, c("return.level", "parameter")) == "return.level"
+  asked <- if (is_level) {
+    asked_levels(fit, which.one, default_qcov(fit, qcov), qcov.base)
+  } else {
+    asked_parameters(fit, which.one)
+  }
+  if (quantity_count(asked$quantities) != 1) abort("xtibber() takes one quantity at a time.")
+  test <- inversion_test(fit, asked$quantities, check_choice(nuisance, fit$engine$labels),
+                         check_count(B, 2), check_flag(stud))
+  shares <- c(1 - check_number(alpha, 0, 1, open = TRUE) / 2, alpha / 2)
+  test.pars <- check_numbers(test.pars)
+  results <- if (check_choice(tib.method, c("interp", "rm")) == "interp") {
+    interpolate_inversion(test, sort(test.pars), shares)
+  } else {
+    search_inversion(test, rep_len(test.pars, 2), shares,
+                     if (missing(step.size)) 0.05 else step.size, tol, max.iter)
+  }
+  report_failed_refits(test$failed(), B * ncol(results$results))
+  structure(class = "xtibbed", list(
+    call = match.call(), results = c(results, list(B = B, alpha = alpha, n = fit$n)),
+    parameter = if (is_level) paste(which.one, "-", fit$period.basis, "return level") else
+      asked$labels
+  ))
+}
+
+#' @param nuisance String: the parameter that is moved.
+#' @return The `estimate`; `at`, a function of the nuisance value that gives the quantity's true
+#'   value, its median estimate and the p-values; and `failed`, which counts the failed refits.
+#' @noRd
+inversion_test <- function(fit, quantity, nuisance, replicates, studentise) {
+  parameters <- fevd_estimates(fit)
+  own <- seq_along(parameters)
+  estimate <- c(fevd_values(fit, quantity, fevd_coefficients(fit)))
+  if (studentise) check_likelihood_fit(fit, "x")
+  error <- if (studentise) fevd_inference(fit, "errors", 1, quantities = quantity)
+  seed <- draw_seed()
+  failed <- 0
+  at <- function(value) {
+    parameters[[nuisance]] <- value
+    if (any(parameters[fit$engine$log_scale] <= 0)) abort("A scale that is tested must be positive.")
+    truth <- as_coefficients(parameters, fit$engine)
+    sets <- fevd_bootstrap(fit, replicates, truth, if (studentise) quantity, seed, quiet = TRUE)
+    failed <<- failed + replicates - nrow(sets)
+    true <- c(fevd_values(fit, quantity, truth))
+    values <- c(fevd_values(fit, quantity, sets[, own, drop = FALSE]))
+    scores <- if (studentise) (values - true) / sets[, -own] < (estimate - true) / error
+    c(true = true, median = stats::median(values), p.value = mean(values < estimate),
+      stud.p.value = if (studentise) mean(scores, na.rm = TRUE))
+  }
+  list(estimate = estimate, at = at, failed = function() failed)
+}
+
+inversion_interval <- function(limits, estimate) {
+  if (anyNA(limits)) warn("A limit lies beyond the values tested, and is NA: widen `test.pars`.")
+  c(Lower = limits[[1]], Estimate = estimate, Upper = limits[[2]])
+}
+
+interpolate_inversion <- function(test, values, shares) {
+  table <- do.call(cbind, lapply(values, test$at))
+  colnames(table) <- values
+  rising <- table[, order(table["true", ]), drop = FALSE]
+  interval <- function(row) {
+    p <- rising[row, ]
+    inversion_interval(vapply(shares, function(share) {
+      i <- which(p[-length(p)] > share & p[-1] <= share)[1] + 0:1
+      unname(rising[1, i[1]] + (p[i[1]] - share) / -diff(p[i]) * diff(rising[1, i]))
+    }, 0), test$estimate)
+  }
+  result <- list(results = table, TIB.interpolated = interval("p.value"), test.pars = values)
+  if (nrow(table) > 3) result$STIB.interpolated <- interval("stud.p.value")
+  result
+}
+
+search_inversion <- function(test, starts, shares, step, tolerance, most) {
+  tried <- NULL
+  step <- check_number(step, 0, open = TRUE, name = "step.size")
+  ends <- Map(function(start, share) {
+    excess <- function(value) {
+      tried <<- cbind(tried, test$at(value))
+      tried[nrow(tried), ncol(tried)] - share
+    }
+    root <- with_context(
+      stats::uniroot(excess, start + c(-step, step), extendInt = "yes", tol = tolerance,
+                     maxiter = most),
+      "The search for a limit failed; try other `test.pars`"
+    )
+    c(test$at(root$root)[c(1, nrow(tried))], root$root, root$iter)
+  }, starts, shares)
+  fields <- paste0(rep(c("lower.", "upper."), each = 3), c("p.value", "nuisance.par", "iterations"))
+  c(list(results = tried, result = inversion_interval(vapply(ends, `[[`, 0, 1), test$estimate)),
+    stats::setNames(as.list(c(ends[[1]][-1], ends[[2]][-1])), fields))
+}
+
+tibbed_interval <- function(x) {
+  x$results$STIB.interpolated %||% x$results$TIB.interpolated %||% x$results[["result"]]
+}
+
+#' @export
+print.xtibbed <- function(x, ...) {
+  print_call(x$call)
+  writeLines(c(paste0(100 * (1 - x$results$alpha), "% test-inversion bootstrap interval: ",
+                      x$parameter), ""))
+  print(tibbed_interval(x), ...)
+  invisible(x)
+}
+
+#' @rdname xtibber
+#' @export
+plot.xtibbed <- function(x, ...) {
+  table <- x$results[["results"]]
+  if (is.null(table)) abort("`x` does not hold the values that were tested.")
+  base_plot(table[1, ], table[nrow(table), ], list(...), xlab = x$parameter, ylim = 0:1,
+            ylab = "Share of refits below the estimate")
+  graphics::abline(h = c(0, 1) + c(1, -1) * x$results$alpha / 2, v = tibbed_interval(x), lty = 2,
+                   col = plot_colours[1])
+}

@@ -1,0 +1,34 @@
+use crate::models::regression::Model;
+
+/// Something to estimate, as a function of the coefficients.
+#[derive(Clone, Copy, Debug)]
+pub enum Quantity<'a> {
+    Coefficient(usize),
+    /// A constant scale, from its log at `position`, less `threshold` times the shape after it.
+    Scale {
+        position: usize,
+        threshold: f64,
+    },
+    /// The value of a reduced variate at row 0 of `at`, less its value at row 0 of `base`.
+    Level {
+        at: Model<'a>,
+        base: Option<Model<'a>>,
+        variate: f64,
+    },
+}
+
+impl Quantity<'_> {
+    pub fn value(&self, coefficients: &[f64]) -> f64 {
+        match self {
+            Self::Coefficient(position) => coefficients[*position],
+            Self::Scale { position, threshold } => {
+                let shape = coefficients.get(position + 1).unwrap_or(&0.0);
+                coefficients[*position].exp() - threshold * shape
+            }
+            Self::Level { at, base, variate } => {
+                let level = |model: &Model| model.maximum(0, coefficients).at_gumbel(*variate);
+                level(at) - base.as_ref().map_or(0.0, level)
+            }
+        }
+    }
+}
