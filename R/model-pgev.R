@@ -25,7 +25,11 @@
 #' @param threshold Number in the data's units, to use instead of `rate`. With `by`, one for all
 #'   sites, or a vector named by site.
 #' @param ... Must be empty when fitting.
+#' @param checkpoint `NULL`, or the path of a folder that keeps finished chunks, so that a run that
+#'   was cut short resumes. See [cloudburst_large_runs].
 #' @return A fit like that of [gevfit()], with the threshold in `$threshold`.
+#' @seealso [risk_change()] and [design_life_level()] for what the trends imply; [trend_tests()] and
+#'   [regional_trend()] for many stations.
 #' @references Olafsdottir, H. K., Rootzen, H. and Bolin, D. (2021). Extreme rainfall events in the
 #'   northeastern United States become more frequent with rising temperatures, but their intensity
 #'   distribution remains stable. *Journal of Climate*, 34, 8863-8877.
@@ -38,7 +42,7 @@
 #' pgev(2, loc = 1, scale = 0.5, shape = 0.1)
 #' @export
 pgev <- function(formula, data, scale = ~1, rate = 1.83, threshold = NULL, by = NULL, ...,
-                 na.action = getOption("na.action", "na.omit")) {
+                 checkpoint = NULL, na.action = getOption("na.action", "na.omit")) {
   if (missing(formula) || !inherits(formula, "formula")) {
     return(do.call(gev_cdf, arguments_as_given(sys.call(), environment(), parent.frame()),
                    quote = TRUE))
@@ -51,7 +55,7 @@ pgev <- function(formula, data, scale = ~1, rate = 1.83, threshold = NULL, by = 
   data <- check_data(data)
   setup <- regression_setup(formulas, data, by, na.action)
   setup$problem$threshold <- site_thresholds(threshold, setup$sites)
-  fit_regression(setup, "cloudburst_pgev", match.call(), rate)
+  fit_regression(setup, "cloudburst_pgev", match.call(), rate, checkpoint)
 }
 
 constant_formula <- stats::as.formula("~1", env = baseenv())

@@ -28,8 +28,9 @@
 #'   site. Standard errors and bootstraps hold it fixed.
 #' @param decluster Whole number: a cluster's length in time steps. 1 keeps every exceedance. The
 #'   default suits daily data; a week of hourly data is 168.
-#' @param method String: `"mle"` for maximum likelihood.
-#' @param ... Must be empty.
+#' @param method String: `"mle"` for maximum likelihood, or
+#'   [`"bayes"`][cloudburst_bayes_regression] to sample the posterior.
+#' @param ... For `method = "bayes"`: `prior`, `chains`, `iter`, `warmup` and `target_accept`.
 #' @param quantile Number between 0 and 1, to use instead of `threshold`: each site's threshold is
 #'   this quantile of all its values, dry steps included. The paper takes 0.995.
 #' @return A fit like that of [pgev()]. Its observations are the peaks: see
@@ -41,11 +42,11 @@
 #' summary(fit)
 #' return_level(fit, c(10, 100), newdata = data.frame(decade = 3))
 #' @export
-potfit <- function(formula, data, threshold = NULL, time, scale = ~1, decluster = 7, method = "mle",
-                   by = NULL, ..., quantile = NULL,
+potfit <- function(formula, data, threshold = NULL, time, scale = ~1, decluster = 7,
+                   method = c("mle", "bayes"), by = NULL, ..., quantile = NULL, checkpoint = NULL,
                    na.action = getOption("na.action", "na.omit")) {
-  check_dots_empty(...)
-  check_choice(method, "mle")
+  method <- check_choice(method, c("mle", "bayes"))
+  if (method == "mle") check_dots_empty(...)
   formulas <- list(rate = check_formula(formula, 2), scale = check_formula(scale, 1),
                    shape = constant_formula)
   data <- check_data(data)
@@ -57,16 +58,19 @@ potfit <- function(formula, data, threshold = NULL, time, scale = ~1, decluster 
   if (!is.null(quantile)) quantile <- check_number(quantile, 0, 1, open = TRUE)
   setup <- regression_setup(formulas, data, by, na.action)
   setup <- pot_setup(setup, time_column(time, data), threshold, quantile, decluster)
-  fit_pot(setup, match.call())
+  if (method == "bayes") {
+    return(fit_bayes_regression(setup, "cloudburst_pot", match.call(), ..., checkpoint = checkpoint))
+  }
+  fit_pot(setup, match.call(), checkpoint)
 }
 
 #' @export
 model_title.cloudburst_pot <- function(fit) "Poisson-GP fit"
 
 #' @param setup The result of `pot_setup()`.
-#' @param call The user's call.
+#' @param call,checkpoint The user's call and argument.
 #' @noRd
-fit_pot <- function(setup, call) {
+fit_pot <- function(setup, call, checkpoint) {
   peaks <- peak_counts(setup)
   needed <- length(coefficient_names(setup$parts)) + 2
   shortage <- sprintf(
@@ -77,14 +81,12 @@ fit_pot <- function(setup, call) {
     abort("Cannot fit ", backticked(deparse1(setup$formulas[[1]][[2]])), ": ", shortage, ".")
   }
   # The one warning comes below, when the messages are complete.
-  fit <- suppressWarnings(fit_regression(setup, "cloudburst_pot", call), "cloudburst_warning")
+  fit <- suppressWarnings(fit_regression(setup, "cloudburst_pot", call, checkpoint = checkpoint),
+                          "cloudburst_warning")
   fit$nobs <- peaks
-  messages <- cbind(fit$message, vanishing_rate_doubts(fit), fit$series$doubt)
   short <- peaks < needed & diff(fit$series$starts) > 0
-  messages[short, 1] <- shortage[short]
-  fit$message <- apply(messages, 1, function(own) {
-    if (all(is.na(own))) NA_character_ else paste(own[!is.na(own)], collapse = "; ")
-  })
+  fit$message[short] <- shortage[short]
+  fit$message <- joined_doubts(fit$message, vanishing_rate_doubts(fit), fit$series$doubt)
   warn_about_status(fit)
   fit
 }
@@ -92,10 +94,10 @@ fit_pot <- function(setup, call) {
 # Where some covariates never had a peak, the likelihood rises for ever as their rate falls.
 vanishing_rate_doubts <- function(fit) {
   vanishes <- problem_sites(fit)[which(row_parameters(fit)$leading < log(1e-9))]
-  ifelse(seq_len(site_count(fit)) %in% vanishes, paste(
+  doubt_if(seq_len(site_count(fit)) %in% vanishes, paste(
     "the fitted rate is 0 at some covariates, such as a season without a peak,",
     "so their coefficients and standard errors mean nothing"
-  ), NA_character_)
+  ))
 }
 
 peak_counts <- function(fit) tabulate(problem_sites(fit)[fit$problem$count > 0], site_count(fit))
@@ -114,7 +116,6 @@ site_fit.cloudburst_pot <- function(fits, site) {
   series$stretch <- series$stretch[own] - fits$problem$starts[site]
   series$starts <- c(0L, length(own))
   fit$series <- series
-  fit$problem$year <- fits$problem$year[site_span(fits$problem$starts, site)]
   fit
 }
 

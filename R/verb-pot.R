@@ -10,7 +10,8 @@
 #'   a peak and `NA` at those not observed. They have no clusters: refit with `decluster = 1`.
 #' * [bootfit()] simulates both the number and the sizes of the peaks. With `type = "cases"` it
 #'   resamples whole calendar years, which also allows for counts that vary more than Poisson's.
-#' * [glance()] adds the observed `years`.
+#' * [glance()] adds the observed `years`, and the `dispersion`: the yearly counts' variance over
+#'   Poisson's. Well above 1, the rate's other intervals are too narrow, and `summary()` says so.
 #' * The model says nothing below the threshold, so a return level or a `value` there warns.
 #'
 #' @param object,x A fit from [potfit()].
@@ -73,7 +74,25 @@ augment.cloudburst_pot <- function(x, newdata = NULL, ...) {
 
 #' @rdname cloudburst_pot_methods
 #' @export
-glance.cloudburst_pot <- function(x, ...) bind_columns(NextMethod(), list(years = observed_years(x)))
+glance.cloudburst_pot <- function(x, ...) {
+  bind_columns(NextMethod(), list(years = observed_years(x), dispersion = count_dispersion(x)$ratio))
+}
+
+# For each site, Pearson's statistic of the yearly counts over its degrees of freedom, and its test.
+count_dispersion <- function(fit) {
+  problem <- fit$problem
+  site <- problem_sites(fit)
+  expected <- problem$exposure * exp(row_parameters(fit)$leading)
+  cell <- site * 1e4 + problem$year
+  totals <- rowsum(cbind(problem$count, expected), cell, reorder = FALSE)
+  # A year that was hardly observed would swamp the sum with a single peak.
+  informative <- which(totals[, 2] > 0.2)
+  site <- factor(site[!duplicated(cell)][informative], seq_len(site_count(fit)))
+  pearson <- as.vector(tapply(((totals[, 1] - totals[, 2])^2 / totals[, 2])[informative], site, sum))
+  df <- tabulate(site, nlevels(site)) - length(fit$parts$rate$columns)
+  df[df < 1] <- NA
+  list(ratio = pearson / df, p.value = stats::pchisq(pearson, df, lower.tail = FALSE))
+}
 
 #' @rdname cloudburst_pot_methods
 #' @export
@@ -96,22 +115,21 @@ simulate.cloudburst_pot <- function(object, nsim = 1, seed = NULL, ...) {
 }
 
 #' @export
-bootfit.cloudburst_pot <- function(fit, B = 500, type = c("parametric", "cases"), ...) {
+bootfit.cloudburst_pot <- function(fit, B = 500, type = NULL, ..., checkpoint = NULL) {
   check_dots_empty(...)
-  type <- check_choice(type, c("parametric", "cases"))
-  result <- resample_peaks(fit, rust_peak_bootstrap, B, scheme = type, .label = "Bootstrapping")
+  type <- check_choice(type %||% "parametric", c("parametric", "cases"), "type")
+  result <- run_replicates(fit, rust_peak_bootstrap, B, "boundary", scheme = type,
+                           checkpoint = checkpoint, .label = "Bootstrapping")
   attach_replicates(fit, result, type)
 }
 
 #' @export
-gof_test.cloudburst_pot <- function(fit, B = 999, ...) {
+gof_test.cloudburst_pot <- function(fit, B = 999, ..., checkpoint = NULL) {
   check_dots_empty(...)
-  gof_result(fit, resample_peaks(fit, rust_peak_goodness_of_fit, B, .label = "Testing the fit"), B)
-}
-
-resample_peaks <- function(fit, binding, count, ...) {
-  run_engine(binding, problem = fit$problem, coefficients = fit$coefficients,
-             replicates = check_replicates(fit, count), seed = draw_seed(), ...)
+  result <- run_replicates(fit, rust_peak_goodness_of_fit, B, c("as_large", "refitted"),
+                           checkpoint = checkpoint, .label = "Testing the fit")
+  result$statistic <- result$statistic[seq_len(site_count(fit))]
+  gof_result(fit, result, B)
 }
 
 # Each fit merges the steps that its own covariates do not tell apart, so to compare the designs
@@ -171,6 +189,15 @@ print.cloudburst_pot <- function(x, ...) {
 summary.cloudburst_pot <- function(object, ...) {
   result <- NextMethod()
   result$heading <- pot_heading(object, result$heading)
+  dispersion <- count_dispersion(object)
+  uneven <- which(dispersion$p.value < 0.01)
+  if (length(uneven) && !identical(object$bootstrap$type, "cases")) {
+    result$meaning <- c(result$meaning, paste0(
+      "Counts: the yearly number of peaks varies more than Poisson's", naming_sites(object, uneven),
+      " (by a factor of ", in_digits(stats::median(dispersion$ratio[uneven]), 2), "), so the rate's ",
+      "intervals are too narrow. bootfit(type = \"cases\") allows for that."
+    ))
+  }
   result
 }
 

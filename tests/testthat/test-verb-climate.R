@@ -28,6 +28,8 @@ test_that("a GEV's location trend is the change in every level", {
   }
   storm <- return_level(fit, 100, today)$estimate
   expect_equal(quantity_of(risk, "probability")[1], exceedance_prob(fit, storm, warmer)$estimate)
+  unchanged <- risk_change(fit, today, today, 100, method = "profile")
+  expect_equal(quantity_of(unchanged, "probability"), rep(0.01, 3))
 })
 
 test_that("climates pair by row and by site", {

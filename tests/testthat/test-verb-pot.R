@@ -80,3 +80,21 @@ test_that("the threshold plots show refits and mean excesses", {
   for (type in c("qq", "trend", "rate")) expect_no_warning(ggplot2::ggplot_build(plot(fits, type)))
   expect_refusal(plot(fits, "stability"), "for one site")
 })
+
+test_that("counts that vary more than Poisson's are measured and mentioned", {
+  yearly <- aggregate(cbind(count = date %in% augment(fit)$date, days = 1) ~ trend, daily, sum)
+  quasi <- glm(count ~ trend + offset(log(days)), quasipoisson, yearly)
+  expect_equal(glance(fit)$dispersion, summary(quasi)$dispersion, tolerance = 1e-4)
+  expect_output(print(summary(fit)), "varies more than Poisson")
+})
+
+test_that("a checkpoint changes no result", {
+  fits <- potfit(prcp ~ trend, pot_two_sites(), 40, ~date, by = ~id)
+  expect_identical(coef(update(fits, checkpoint = withr::local_tempdir())), coef(fits))
+  for (one in list(fit, fits)) {
+    for (verb in list(bootfit, gof_test)) {
+      expect_identical(withr::with_seed(1, verb(one, B = 20, checkpoint = withr::local_tempdir())),
+                       withr::with_seed(1, verb(one, B = 20)))
+    }
+  }
+})

@@ -1,8 +1,8 @@
 //! Declustering and resampling for peaks over a threshold, and the climate questions.
 
-use cloudburst_core::distributions::{Gev, gumbel_exceedance, gumbel_variate};
-use cloudburst_core::inference::Interval;
+use cloudburst_core::distributions::{Gev, gumbel_variate};
 use cloudburst_core::models::pot::{PeakResampler, cluster_peaks, design_life_level};
+use cloudburst_core::models::regression::Model;
 use cloudburst_core::parallel::{self, Runner};
 use cloudburst_core::random::Stream;
 use extendr_api::prelude::*;
@@ -37,6 +37,9 @@ fn replicate_peaks<T: Send>(
     let (coefficients, seed) = (request.numbers("coefficients")?, request.seed()?);
     let (replicates, fields) = (request.count("replicates")?, request.fields("problem")?);
     let (years, starts) = (fields.integers("year")?, fields.integers("starts")?);
+    // A chunk holds some of the sites, or some of a lone site's replicates.
+    let first = request.count("first")?;
+    let (first_site, first_index) = if request.flag("by_site")? { (first, 0) } else { (0, first) };
     let one_site = |site: usize| {
         let coefficients = problem.share(coefficients, site);
         if coefficients[0].is_nan() {
@@ -47,7 +50,10 @@ fn replicate_peaks<T: Send>(
         let resampler = PeakResampler::new(problem.site(site), coefficients, years);
         let results = parallel::map(replicates, |index| {
             parallel::advance(1);
-            replicate(&resampler, &mut seed.child(site).child(index).stream())
+            replicate(
+                &resampler,
+                &mut seed.child(first_site + site).child(first_index + index).stream(),
+            )
         })?;
         Ok(Some((resampler.observed_distance(), results)))
     };
@@ -121,16 +127,20 @@ fn rust_risk_change(request: List) -> List {
                 }
                 "log_rate_ratio" => uncertainty
                     .interval(&|set| to.parameters(0, set)[0] - from.parameters(0, set)[0]),
-                _ => {
-                    let found =
-                        uncertainty.interval(&|set| to.maximum(0, set).to_gumbel(level(set)));
-                    let [estimate, lower, upper] =
-                        [found.estimate, found.upper, found.lower].map(gumbel_exceedance);
-                    Interval { estimate, lower, upper }
+                // Rounding alone would tell one climate from itself, and defeat the profile.
+                _ if same_climate(&from, &to, problem.size()) => {
+                    uncertainty.interval(&|set| probabilities[query] + 0.0 * set[0])
                 }
+                _ => uncertainty.exceedance_of(&to, &level),
             }
         })
     })
+}
+
+/// Whether two rows have the same predictors, tried at coefficients that cannot cancel.
+fn same_climate(one: &Model, other: &Model, size: usize) -> bool {
+    let probe: Vec<f64> = (0..size).map(|j| 1e-3 * (j as f64 + 1.0).sin()).collect();
+    one.parameters(0, &probe) == other.parameters(0, &probe)
 }
 
 /// A site's life is its stretch of `request$row`, between two of `request$life_starts`.
