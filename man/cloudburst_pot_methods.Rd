@@ -48,7 +48,8 @@ counts them, and \code{\link[=predict]{predict()}}, \code{\link[=fitted]{fitted(
 a peak and \code{NA} at those not observed. They have no clusters: refit with \code{decluster = 1}.
 \item \code{\link[=bootfit]{bootfit()}} simulates both the number and the sizes of the peaks. With \code{type = "cases"} it
 resamples whole calendar years, which also allows for counts that vary more than Poisson's.
-\item \code{\link[=glance]{glance()}} adds the observed \code{years}.
+\item \code{\link[=glance]{glance()}} adds the observed \code{years}, and the \code{dispersion}: the yearly counts' variance over
+Poisson's. Well above 1, the rate's other intervals are too narrow, and \code{summary()} says so.
 \item The model says nothing below the threshold, so a return level or a \code{value} there warns.
 }
 }

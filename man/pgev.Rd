@@ -12,6 +12,7 @@ pgev(
   threshold = NULL,
   by = NULL,
   ...,
+  checkpoint = NULL,
   na.action = getOption("na.action", "na.omit")
 )
 }
@@ -32,6 +33,9 @@ sites, or a vector named by site.}
 on its own. See \link{cloudburst_sites}.}
 
 \item{...}{Must be empty when fitting.}
+
+\item{checkpoint}{\code{NULL}, or the path of a folder that keeps finished chunks, so that a run that
+was cut short resumes. See \link{cloudburst_large_runs}.}
 
 \item{na.action}{\link{na.omit}, \link{na.exclude} or \link{na.fail}, applied to the variables used.}
 }
@@ -71,4 +75,8 @@ pgev(2, loc = 1, scale = 0.5, shape = 0.1)
 Olafsdottir, H. K., Rootzen, H. and Bolin, D. (2021). Extreme rainfall events in the
 northeastern United States become more frequent with rising temperatures, but their intensity
 distribution remains stable. \emph{Journal of Climate}, 34, 8863-8877.
+}
+\seealso{
+\code{\link[=risk_change]{risk_change()}} and \code{\link[=design_life_level]{design_life_level()}} for what the trends imply; \code{\link[=trend_tests]{trend_tests()}} and
+\code{\link[=regional_trend]{regional_trend()}} for many stations.
 }

@@ -11,10 +11,11 @@ potfit(
   time,
   scale = ~1,
   decluster = 7,
-  method = "mle",
+  method = c("mle", "bayes"),
   by = NULL,
   ...,
   quantile = NULL,
+  checkpoint = NULL,
   na.action = getOption("na.action", "na.omit")
 )
 }
@@ -34,15 +35,19 @@ and else each site's commonest spacing.}
 \item{decluster}{Whole number: a cluster's length in time steps. 1 keeps every exceedance. The
 default suits daily data; a week of hourly data is 168.}
 
-\item{method}{String: \code{"mle"} for maximum likelihood.}
+\item{method}{String: \code{"mle"} for maximum likelihood, or
+\code{\link[=cloudburst_bayes_regression]{"bayes"}} to sample the posterior.}
 
 \item{by}{One-sided formula naming the columns that identify a site; each site is then fitted
 on its own. See \link{cloudburst_sites}.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{method = "bayes"}: \code{prior}, \code{chains}, \code{iter}, \code{warmup} and \code{target_accept}.}
 
 \item{quantile}{Number between 0 and 1, to use instead of \code{threshold}: each site's threshold is
 this quantile of all its values, dry steps included. The paper takes 0.995.}
+
+\item{checkpoint}{\code{NULL}, or the path of a folder that keeps finished chunks, so that a run that
+was cut short resumes. See \link{cloudburst_large_runs}.}
 
 \item{na.action}{\link{na.omit}, \link{na.exclude} or \link{na.fail}, applied to the variables used.}
 }
