@@ -4,6 +4,7 @@ machine <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
   delayedAssign("cores", rust_machine()$cores, assign.env = machine)
+  share_extremes_methods()
 }
 
 thread_count <- function() {

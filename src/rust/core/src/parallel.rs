@@ -6,7 +6,7 @@
 
 use std::cell::OnceCell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -47,9 +47,19 @@ pub fn map<T: Send>(tasks: usize, task: impl Fn(usize) -> T + Sync) -> Result<Ve
     if SHARED.with(|cell| cell.get().is_none()) {
         return Ok((0..tasks).map(task).collect());
     }
-    let results: Vec<Option<T>> =
-        (0..tasks).into_par_iter().map(|index| (!cancelled()).then(|| task(index))).collect();
-    results.into_iter().collect::<Option<_>>().ok_or(Stopped::Interrupted)
+    let slots: Vec<Mutex<Option<T>>> = (0..tasks).map(|_| Mutex::new(None)).collect();
+    in_parallel(tasks, &|index| {
+        let result = task(index);
+        *slots[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+    });
+    let results = slots.into_iter().map(|slot| slot.into_inner().ok().flatten());
+    results.collect::<Option<_>>().ok_or(Stopped::Interrupted)
+}
+
+/// Takes a trait object, like `in_pool`, so that rayon is compiled once and not for every caller.
+#[inline(never)]
+fn in_parallel(tasks: usize, task: &(dyn Fn(usize) + Sync)) {
+    (0..tasks).into_par_iter().filter(|_| !cancelled()).for_each(task);
 }
 
 pub struct Runner<'a> {
@@ -67,8 +77,21 @@ impl Runner<'_> {
         nanoseconds: f64,
         work: impl FnOnce() -> Result<T, Stopped> + Send,
     ) -> Result<T, Stopped> {
+        let mut result = Err(Stopped::Interrupted);
+        self.in_pool(steps, nanoseconds, Box::new(|| result = work()))?;
+        result
+    }
+
+    #[inline(never)]
+    fn in_pool(
+        &self,
+        steps: usize,
+        nanoseconds: f64,
+        work: Box<dyn FnOnce() + Send + '_>,
+    ) -> Result<(), Stopped> {
         if nanoseconds < INLINE_NANOSECONDS {
-            return work();
+            work();
+            return Ok(());
         }
         let shared = Arc::new(Shared::default());
         let for_workers = Arc::clone(&shared);
@@ -84,10 +107,13 @@ impl Runner<'_> {
         let (sender, receiver) = mpsc::channel();
         // A panic in `work` drops the sender, and the scope then passes the panic on.
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(work())));
+            scope.spawn(move |_| {
+                work();
+                let _ = sender.send(());
+            });
             loop {
                 match receiver.recv_timeout(WATCH_INTERVAL) {
-                    Ok(result) => break result,
+                    Ok(()) => break Ok(()),
                     Err(mpsc::RecvTimeoutError::Disconnected) => break Err(Stopped::Interrupted),
                     Err(mpsc::RecvTimeoutError::Timeout) => {
                         if !(self.watch)(shared.done.load(Relaxed).min(steps), steps) {
