@@ -1,6 +1,8 @@
 # The package is installed into out/library, so no target touches your own R library.
 LIBRARY := $(CURDIR)/out/library
-CARGO := --manifest-path src/rust/Cargo.toml
+CRATES := --manifest-path src/rust/Cargo.toml
+# In the environment of R CMD INSTALL, or cargo would rebuild the bindings at each change of hands.
+CARGO := R CMD cargo
 
 export PATH := $(PATH):$(HOME)/.cargo/bin
 export R_LIBS := $(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
@@ -18,7 +20,7 @@ demo: install
 test: test-rust test-r
 
 test-rust: setup
-	cargo test $(CARGO) --release --locked --workspace
+	$(CARGO) test $(CRATES) --release --locked --workspace
 
 # FILTER=grid runs tests/testthat/test-*grid*.R only.
 test-r: install
@@ -36,9 +38,9 @@ document: setup
 	Rscript tools/document.R
 
 lint: install
-	cargo fmt $(CARGO) --all --check
-	cargo check $(CARGO) --release --locked --workspace
-	cargo clippy $(CARGO) --release --locked --workspace --all-targets -- -D warnings
+	cargo fmt $(CRATES) --all --check
+	$(CARGO) check $(CRATES) --release --locked --workspace
+	$(CARGO) clippy $(CRATES) --release --locked --workspace --all-targets -- -D warnings
 	Rscript tools/lint.R $(FILES)
 
 check: setup
@@ -49,7 +51,7 @@ dist: setup
 
 # ONLY=sites runs bench/bench-*sites*.R only.
 bench: install
-	cargo build $(CARGO) --release --locked --workspace --examples
+	$(CARGO) build $(CRATES) --release --locked --workspace --examples
 	Rscript bench/run.R $(ONLY)
 
 # ONLY=pgev knits vignettes/*pgev*.Rmd.orig only.
