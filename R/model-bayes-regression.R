@@ -2,7 +2,8 @@
 #'
 #' `gevfit(method = "bayes")` and `potfit(method = "bayes")` sample the posterior with the same
 #' No-U-Turn sampler as [hmev()], and take its arguments `chains`, `iter`, `warmup` and
-#' `target_accept`, and a `prior`. They answer the [verbs for Bayesian fits][cloudburst_bayes].
+#' `target_accept` (here 0.95 by default), and a `prior`. They answer the
+#' [verbs for Bayesian fits][cloudburst_bayes].
 #'
 #' @section Priors:
 #' The defaults are those of the competitors in Zorzetto, Canale and Marani (2020), in a form that
@@ -38,10 +39,11 @@ NULL
 #' @param prior,chains,iter,warmup,target_accept,checkpoint The user's arguments.
 #' @noRd
 fit_bayes_regression <- function(setup, class, call, ..., prior = list(), chains = 4, iter = 2000,
-                                 warmup = NULL, target_accept = 0.9, checkpoint = NULL) {
+                                 warmup = NULL, target_accept = regression_accept,
+                                 checkpoint = NULL) {
   check_dots_empty(...)
-  if (any(lengths(lapply(setup$parts, `[[`, "mf")) > 0)) {
-    abort("`method = \"bayes\"` does not take mf() terms.")
+  if (length(mf_covariates(setup$parts))) {
+    abort("mf() terms with estimated weights need `method = \"mle\"`.")
   }
   sampler <- sampler_settings(chains, iter, warmup, target_accept)
   prior <- check_regression_prior(prior, names(setup$parts))
@@ -63,6 +65,9 @@ fit_bayes_regression <- function(setup, class, call, ..., prior = list(), chains
 }
 
 rainfall_shape_prior <- c(0.114, 0.125)
+
+# Longer steps overshoot the ends of the support.
+regression_accept <- 0.95
 
 # Rust's names for the priors that were given, with the shape's always present.
 check_regression_prior <- function(prior, parts) {

@@ -20,6 +20,8 @@
 #'   on its own. See [cloudburst_sites].
 #' @param ... For `method = "bayes"`: `prior`, `chains`, `iter`, `warmup` and `target_accept`.
 #' @param na.action [na.omit], [na.exclude] or [na.fail], applied to the variables used.
+#' @param checkpoint `NULL`, or the path of a folder that keeps finished chunks, so that a run that
+#'   was cut short resumes. See [cloudburst_large_runs].
 #' @return A fit: a list with `coefficients` (named `part:term`), `status` and `message`, which
 #'   answers [return_level()], [exceedance_prob()], [bootfit()], [gof_test()] and the
 #'   [standard methods][cloudburst_methods].
@@ -32,7 +34,7 @@
 #' return_level(fit, c(10, 100), newdata = data.frame(year = 2020))
 #' @export
 gevfit <- function(formula, data, scale = ~1, shape = ~1, method = c("mle", "bayes"), by = NULL,
-                   ..., na.action = getOption("na.action", "na.omit")) {
+                   ..., na.action = getOption("na.action", "na.omit"), checkpoint = NULL) {
   method <- check_choice(method, c("mle", "bayes"))
   if (method == "mle") check_dots_empty(...)
   formulas <- list(
@@ -42,7 +44,7 @@ gevfit <- function(formula, data, scale = ~1, shape = ~1, method = c("mle", "bay
   data <- check_data(data)
   setup <- regression_setup(formulas, data, by, na.action)
   fit <- if (method == "bayes") fit_bayes_regression else fit_regression
-  fit(setup, "cloudburst_gev", match.call(), ...)
+  fit(setup, "cloudburst_gev", match.call(), ..., checkpoint = checkpoint)
 }
 
 #' @export

@@ -5,8 +5,9 @@
 #' training years, and [scores][model_scores] it on the annual maxima of both sets.
 #'
 #' `"gev"` and `"pot"` are the [Bayesian regressions][cloudburst_bayes_regression] with their
-#' default priors. `"pot"` takes the events above the 95% quantile of the training events. The lag
-#' for declustering comes from the whole record; all else comes from the training years.
+#' default priors, and a `target_accept` of at least 0.95. `"pot"` takes the events above the 95%
+#' quantile of the training events. The lag for declustering
+#' comes from the whole record; all else comes from the training years.
 #'
 #' @inheritParams hmev
 #' @inheritParams model_scores
@@ -40,7 +41,8 @@ hmev_validate <- function(formula, data, time, train = c(10, 20, 30, 40, 50), te
     models = models, test = check_count(test, 2), prior = check_hmev_prior(prior),
     parent = check_choice(parent, c("weibull", "gamma")), min_period = check_number(min_period, 1),
     sampler = sampler_settings(chains, iter, warmup, target_accept), ndraws = check_count(ndraws, 2),
-    years = if (wants_monte_carlo(method)) check_count(years, 1, 1e6)
+    regression_accept = max(regression_accept, target_accept),
+    years = monte_carlo_years(method, years)
   )
   replicates <- check_count(replicates, upper = 1e6)
   setup <- hmev_setup(formula, data, time, threshold, decluster, max_missing, by, start_month)

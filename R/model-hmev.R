@@ -26,7 +26,7 @@
 #' year. Their coefficients are named `mu_delta:term`. They are centred, so `mu_delta` itself is
 #' the value at the covariates' means over the fitted years.
 #'
-#' @inheritParams block_maxima
+#' @inheritParams gevfit
 #' @param formula Formula: every day's amount on the left, and `1` or yearly covariates on the right.
 #' @param data Data frame with one row for each day (and site), in any order.
 #' @param time One-sided formula naming the dates.
@@ -36,8 +36,6 @@
 #' @param max_missing Number of days that a year may lack. Below 1 it is a share of the year.
 #' @param chains Whole number of chains, which run in parallel.
 #' @param iter Whole number of iterations in each chain, the warm-up included.
-#' @param by One-sided formula naming the columns that identify a site; each site is then fitted
-#'   on its own. See [cloudburst_sites].
 #' @param ... Must be empty.
 #' @param parent String: the distribution of the amounts, `"weibull"` or `"gamma"`. Both have the
 #'   shape \eqn{\gamma_j} and the scale \eqn{\delta_j}. The gamma has the lighter tail.
@@ -46,8 +44,6 @@
 #' @param warmup Whole number of iterations that tune the sampler and are dropped; half by default.
 #' @param target_accept Number between 0 and 1: a higher one takes smaller steps, which is slower
 #'   and diverges less.
-#' @param checkpoint `NULL`, or the path of a folder that keeps finished chunks, so that a run that
-#'   was cut short resumes. See [cloudburst_large_runs].
 #' @return A fit, whose `coefficients` are the posterior means of `mu_delta`, `sigma_delta`,
 #'   `mu_gamma`, `sigma_gamma`, `lambda` and the slopes. Its table `years` says what became of each
 #'   year. It answers [return_level()][cloudburst_bayes_levels], [model_scores()], [log_lik()], the

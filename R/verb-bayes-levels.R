@@ -60,15 +60,16 @@ check_values_asked <- function(value) {
 
 # The fields that ask Rust for the paper's Monte Carlo, or none for quadrature.
 integration <- function(fit, method, years) {
-  if (!inherits(fit, "cloudburst_hmev")) {
-    if (!is.null(method)) refuse("method", "NULL, since the intervals come from the draws", method)
-  } else if (wants_monte_carlo(method)) {
-    list(years = check_count(years, 1, 1e6), seed = draw_seed())
+  if (!inherits(fit, "cloudburst_hmev") && !is.null(method)) {
+    refuse("method", "NULL, since the intervals come from the draws", method)
   }
+  years <- monte_carlo_years(method, years)
+  if (!is.null(years)) list(years = years, seed = draw_seed())
 }
 
-wants_monte_carlo <- function(method) {
-  check_choice(method %||% "quadrature", c("quadrature", "monte_carlo"), "method") == "monte_carlo"
+monte_carlo_years <- function(method, years) {
+  method <- check_choice(method %||% "quadrature", c("quadrature", "monte_carlo"), "method")
+  if (method == "monte_carlo") check_count(years, 1, 1e5)
 }
 
 #' Call a binding that reads a fit's draws

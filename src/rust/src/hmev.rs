@@ -236,6 +236,7 @@ fn rust_hmev_validate(request: List) -> List {
             prior: prior(request)?,
             future_years: request.count("years").ok(),
             settings: settings(request)?,
+            regression_accept: request.number("regression_accept")?,
             scoring: scoring(request)?,
         };
         let (tasks, steps) = (sites.len() * models.len(), comparison.settings.steps());

@@ -19,6 +19,12 @@ pub trait Maximum {
     /// Turns levels into log densities.
     fn log_densities(&self, values: &mut [f64]);
 
+    /// Both of the above, which may then share work.
+    fn levels_and_log_densities(&self, variates: &mut [f64], levels: &mut [f64]) {
+        self.levels(variates);
+        self.log_densities(levels);
+    }
+
     fn level(&self, probability: f64) -> f64 {
         let mut value = [gumbel_variate(probability)];
         self.levels(&mut value);

@@ -138,8 +138,8 @@ pub struct Annual<M> {
     pub threshold: f64,
 }
 
-fn levels(mixture: &dyn Mixture, threshold: f64, values: &mut [f64]) {
-    let mut curve = Curve::new(mixture, values.len());
+fn find_levels(curve: &mut Curve, threshold: f64, values: &mut [f64]) {
+    let mixture = curve.mixture;
     let ((log_scale, steepness), dry) = (mixture.typical(), -(-mixture.log_dry()).ln());
     let mut last = log_scale + 2.0 / steepness;
     for value in values {
@@ -152,11 +152,10 @@ fn levels(mixture: &dyn Mixture, threshold: f64, values: &mut [f64]) {
 }
 
 /// At or below the threshold, the result is the log probability of a year without events.
-fn log_densities(mixture: &dyn Mixture, threshold: f64, values: &mut [f64]) {
-    let mut curve = Curve::new(mixture, values.len());
+fn find_log_densities(curve: &mut Curve, threshold: f64, values: &mut [f64]) {
     for value in values {
         if *value <= threshold * (1.0 + 1e-9) {
-            *value = mixture.log_dry();
+            *value = curve.mixture.log_dry();
             continue;
         }
         let log_excess = (*value - threshold).ln();
@@ -178,10 +177,16 @@ impl<M: Mixture> Maximum for Annual<M> {
     }
 
     fn levels(&self, values: &mut [f64]) {
-        levels(&self.mixture, self.threshold, values);
+        self.levels_and_log_densities(values, &mut []);
     }
 
     fn log_densities(&self, values: &mut [f64]) {
-        log_densities(&self.mixture, self.threshold, values);
+        self.levels_and_log_densities(&mut [], values);
+    }
+
+    fn levels_and_log_densities(&self, variates: &mut [f64], levels: &mut [f64]) {
+        let mut curve = Curve::new(&self.mixture, variates.len() + levels.len());
+        find_levels(&mut curve, self.threshold, variates);
+        find_log_densities(&mut curve, self.threshold, levels);
     }
 }

@@ -17,7 +17,8 @@ use crate::vector::{Lanes, Simd, WithSimd, dispatch, padded_len};
 const SCALE_RANGE: [f64; 2] = [-5.0, 7.5];
 const SHAPE_RANGE: [f64; 2] = [-6.5, 5.0];
 /// Nodes with less weight than this are left out.
-const NEGLIGIBLE: f64 = 1e-13;
+const NEGLIGIBLE: f64 = 1e-12;
+const BATCH: usize = 128;
 
 /// The values and weights for a Gumbel variable that is truncated at 0.
 fn nodes([location, scale]: [f64; 2], [from, to]: [f64; 2], sharpness: f64) -> Vec<(f64, f64)> {
@@ -49,14 +50,18 @@ impl Quadrature {
         let scales = nodes(scale, SCALE_RANGE, 13.0 * steepness / (scale[0] / scale[1] + 3.0));
         let scales: Vec<(f64, f64)> = scales.iter().map(|node| (node.0.ln(), node.1)).collect();
         let shapes = nodes(shape, SHAPE_RANGE, 14.0 * shape[1] / shape[0]);
-        let mut nodes: [Vec<f64>; 4] =
-            std::array::from_fn(|_| Vec::with_capacity(padded_len(scales.len() * shapes.len())));
+        let capacity = padded_len(scales.len() * shapes.len());
+        let mut nodes: [Vec<f64>; 4] = std::array::from_fn(|_| Vec::with_capacity(capacity));
         for &(shape, weight) in &shapes {
-            let constant = if parent == Parent::Gamma { ln_gamma(shape) } else { 0.0 };
-            for &(log_scale, other) in scales.iter().filter(|node| node.1 * weight > NEGLIGIBLE) {
-                let values = [log_scale, shape, constant, weight * other];
-                nodes.iter_mut().zip(values).for_each(|(row, value)| row.push(value));
-            }
+            // The weights rise and then fall, so those that count are one run.
+            let counts = |node: &(f64, f64)| node.1 * weight > NEGLIGIBLE;
+            let ends = scales.iter().position(counts).zip(scales.iter().rposition(counts));
+            let kept = ends.map_or(&[][..], |(first, last)| &scales[first..=last]);
+            nodes[0].extend(kept.iter().map(|node| node.0));
+            nodes[3].extend(kept.iter().map(|node| node.1 * weight));
+            let len = nodes[0].len();
+            nodes[1].resize(len, shape);
+            nodes[2].resize(len, if parent == Parent::Gamma { ln_gamma(shape) } else { 0.0 });
         }
         let (len, total) = (padded_len(nodes[3].len()), nodes[3].iter().sum::<f64>());
         nodes[3].iter_mut().for_each(|weight| *weight /= total);
@@ -102,6 +107,21 @@ fn gamma_survival<S: Simd>(
     Lanes::select(is_near, -(front * series / shape) + 1.0, front / (gap + 1.0 + fraction))
 }
 
+/// (1 - chance)^365 by squaring. Its complement is built alongside, to keep the digits of a small
+/// probability.
+#[inline(always)]
+fn all_days_but_one<S: Simd>(chance: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+    let safe = -chance + 1.0;
+    let (mut below, mut above) = (safe, chance);
+    for bit in (0..(DAYS - 1).ilog2()).rev() {
+        (below, above) = (below * below, above.mul_add(below, above));
+        if (DAYS - 1) >> bit & 1 == 1 {
+            (below, above) = (below * safe, below.mul_add(chance, above));
+        }
+    }
+    (below, above)
+}
+
 struct Kernel<'a>(&'a Quadrature, f64);
 
 impl WithSimd for Kernel<'_> {
@@ -112,33 +132,41 @@ impl WithSimd for Kernel<'_> {
         let Quadrature { parent, lambda, nodes, largest_shape, .. } = self.0;
         let terms = 8 + (3.0 * largest_shape.sqrt()).min(500.0) as usize;
         let mut sums = [Lanes::splat(simd, 0.0); 3];
-        for at in (0..nodes[0].len()).step_by(Lanes::<S>::WIDTH) {
-            let log_ratio = -Lanes::load(simd, &nodes[0], at) + self.1;
-            let shape = Lanes::load(simd, &nodes[1], at);
-            let log = if *parent == Parent::Weibull { shape * log_ratio } else { log_ratio };
-            let x = Lanes::select(log.below(600.0), log, log.constant(600.0)).exp();
-            let (survival, slope) = if *parent == Parent::Weibull {
-                let survival = (-x).exp();
-                (survival, shape * x * survival)
-            } else {
-                let front = (shape * log_ratio - x - Lanes::load(simd, &nodes[2], at)).exp();
-                (gamma_survival(x, shape, front, terms), front)
-            };
-            // The 365th power by squaring. Its complement is built alongside, to keep the digits
-            // of a small probability.
-            let chance = survival * *lambda;
-            let safe = -chance + 1.0;
-            let (mut below, mut above) = (safe, chance);
-            for bit in (0..(DAYS - 1).ilog2()).rev() {
-                (below, above) = (below * below, above.mul_add(below, above));
-                if (DAYS - 1) >> bit & 1 == 1 {
-                    (below, above) = (below * safe, below.mul_add(chance, above));
+        // Three short passes over a batch let the processor overlap nodes; one long one would not.
+        let (mut xs, mut survivals, mut slopes) = ([0.0; BATCH], [0.0; BATCH], [0.0; BATCH]);
+        for first in (0..nodes[0].len()).step_by(BATCH) {
+            let len = BATCH.min(nodes[0].len() - first);
+            let [log_scales, shapes, constants, weights] =
+                nodes.each_ref().map(|row| &row[first..][..len]);
+            let places = (0..len).step_by(Lanes::<S>::WIDTH);
+            for at in places.clone() {
+                let mut log = -Lanes::load(simd, log_scales, at) + self.1;
+                if *parent == Parent::Weibull {
+                    log = log * Lanes::load(simd, shapes, at);
                 }
+                Lanes::select(log.below(600.0), log, log.constant(600.0)).exp().store(&mut xs, at);
             }
-            let weight = Lanes::load(simd, &nodes[3], at);
-            sums[0] = weight.mul_add(below * safe, sums[0]);
-            sums[1] = weight.mul_add(below.mul_add(chance, above), sums[1]);
-            sums[2] = weight.mul_add(below * slope, sums[2]);
+            for at in places.clone() {
+                let (x, shape) = (Lanes::load(simd, &xs, at), Lanes::load(simd, shapes, at));
+                let (survival, slope) = if *parent == Parent::Weibull {
+                    let survival = (-x).exp();
+                    (survival, shape * x * survival)
+                } else {
+                    let log_ratio = -Lanes::load(simd, log_scales, at) + self.1;
+                    let front = (shape * log_ratio - x - Lanes::load(simd, constants, at)).exp();
+                    (gamma_survival(x, shape, front, terms), front)
+                };
+                survival.store(&mut survivals, at);
+                slope.store(&mut slopes, at);
+            }
+            for at in places {
+                let chance = Lanes::load(simd, &survivals, at) * *lambda;
+                let (below, above) = all_days_but_one(chance);
+                let weight = Lanes::load(simd, weights, at);
+                sums[0] = weight.mul_add(below * (-chance + 1.0), sums[0]);
+                sums[1] = weight.mul_add(below.mul_add(chance, above), sums[1]);
+                sums[2] = weight.mul_add(below * Lanes::load(simd, &slopes, at), sums[2]);
+            }
         }
         [sums[0].sum(), sums[1].sum(), sums[2].sum() * DAYS as f64 * lambda]
     }

@@ -29,13 +29,15 @@ pub struct Comparison {
     /// The years in the paper's Monte Carlo for the annual maximum; `None` for quadrature.
     pub future_years: Option<usize>,
     pub settings: Settings,
+    /// In place of that in `settings`, for the GEV and the Poisson-GP.
+    pub regression_accept: f64,
     pub scoring: Scoring,
 }
 
 /// One model's results on one split.
 pub struct Trial {
     /// On the training years, then on the test years.
-    pub scores: [Scores; 2],
+    pub scores: Vec<Scores>,
     pub greatest_rhat: f64,
     pub least_ess: f64,
     pub divergent: usize,
@@ -64,9 +66,8 @@ impl Comparison {
         maxima: [&[f64]; 2],
     ) -> Result<Trial, Stopped> {
         let diagnostics = || posterior.diagnostics.iter();
-        let [train, test] = maxima.map(|maxima| self.scoring.score(model, maxima, &[0]));
         Ok(Trial {
-            scores: [train?, test?],
+            scores: self.scoring.score_sets(model, &maxima, 0)?,
             greatest_rhat: diagnostics().map(|one| one.rhat).fold(f64::NAN, f64::max),
             least_ess: diagnostics()
                 .map(|one| one.ess_bulk.min(one.ess_tail))
@@ -95,7 +96,8 @@ impl Comparison {
     }
 
     fn regression(&self, sample: &Sample, maxima: [&[f64]; 2], seed: Seed) -> Sampled<Trial> {
-        match sample_regression(sample, &[], &RegressionPrior::default(), &self.settings, seed)? {
+        let settings = Settings { target_accept: self.regression_accept, ..self.settings };
+        match sample_regression(sample, &[], &RegressionPrior::default(), &settings, seed)? {
             Ok(posterior) => {
                 let draws = RegressionDraws { model: sample.model, columns: posterior.columns() };
                 self.trial(&posterior, &draws, maxima).map(Ok)

@@ -1,0 +1,45 @@
+set.seed(1)
+record <- hmev_record(15)
+record$prcp[record$year == 1955] <- 0
+wet <- record[record$prcp > 0, ]
+in_model_year <- tabulate(wet$year - 1950, 15)
+
+plain_weibull <- function(x) {
+  moment <- mean(sort(x, decreasing = TRUE) * (seq_along(x) - 1) / (length(x) - 1))
+  shape <- log(2) / log(mean(x) / (2 * moment))
+  c(scale = mean(x) / gamma(1 + 1 / shape), shape = shape)
+}
+
+test_that("the MEV averages each year's Weibull, a dry year among them", {
+  fit <- mevfit(prcp ~ 1, record, ~date)
+  yearly <- sapply(split(wet$prcp, wet$year), plain_weibull)
+  cdf <- function(y) (1 + sum(pweibull(y, yearly[2, ], yearly[1, ])^in_model_year[-5])) / 15
+  levels <- return_level(fit, c(1.05, 2, 100), B = 0)$estimate
+  expect_equal(c(levels[1], cdf(levels[2]), cdf(levels[3])), c(0, 0.5, 0.99))
+  expect_equal(exceedance_prob(fit, 90)$estimate, 1 - cdf(90))
+  expect_equal(coef(fit), c(rowMeans(yearly), events = mean(in_model_year)))
+  chances <- 1 - c(pweibull(90, yearly[2, ], yearly[1, ])^in_model_year[-5], 1)
+  limits <- quantile(replicate(4000, mean(sample(chances, replace = TRUE))), c(0.025, 0.975))
+  expect_equal(unlist(exceedance_prob(fit, 90, B = 4000)[3:4]) / limits, c(lower = 1, upper = 1),
+               tolerance = 0.05)
+})
+
+test_that("the simplified MEV has one Weibull, which may be fitted to the upper events", {
+  level <- function(p) qweibull(0.98^(1 / mean(in_model_year)), p[[2]], p[[1]])
+  fit <- mevfit(prcp ~ 1, record, ~date, "smev")
+  expect_equal(return_level(fit, 50, B = 20)$estimate, level(plain_weibull(wet$prcp)))
+  upper <- seq(floor(0.75 * nrow(wet)) + 1, nrow(wet))
+  line <- coef(lm(log(sort(wet$prcp)[upper]) ~ log(-log(1 - upper / (nrow(wet) + 1)))))
+  expect_equal(return_level(update(fit, censor = 0.75), 50, B = 0)$estimate,
+               level(c(exp(line[1]), 1 / line[2])))
+})
+
+test_that("MEV fits take sites, and warn of years with few events", {
+  sites <- rbind(cbind(record, site = 1), cbind(record[1:800, ], site = 2))
+  expect_warning(fits <- suppressMessages(mevfit(prcp ~ 1, sites, ~date, by = ~site)), "no fit at 1")
+  expect_identical(return_level(fits, 10, B = 0)$estimate,
+                   c(return_level(fits[[1]], 10, B = 0)$estimate, NA))
+  expect_output(print(fits), "1 ok, 1 failed")
+  expect_warning(mevfit(prcp ~ 1, record, ~date, threshold = 25), "smev")
+  expect_error(mevfit(prcp ~ year, record, ~date), "without covariates")
+})
