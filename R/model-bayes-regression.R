@@ -49,8 +49,8 @@ fit_bayes_regression <- function(setup, class, call, ..., prior = list(), chains
   prior <- check_regression_prior(prior, names(setup$parts))
   labels <- coefficient_names(setup$parts)
   check_draws_fit(sampler, length(labels), site_count(setup))
-  result <- sample_sites(rust_bayes_regression, setup, names = labels, prior = prior,
-                         sampler = sampler, checkpoint = checkpoint)
+  result <- sample_sites(rust_bayes_regression, setup, problem_for_sites, names = labels,
+                         prior = prior, sampler = sampler, checkpoint = checkpoint)
   has_peaks <- !is.null(setup$series)
   if (has_peaks) {
     result$reasons <- sub("^the record is too short(.*) values ",

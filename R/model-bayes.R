@@ -131,32 +131,13 @@ with_site_draws <- function(fit, fits, site) {
   fit
 }
 
-#' Some sites' share of a problem, for `run_chunks()`
-#' @param problem A regression's problem, or that of `hmev_setup()`.
-#' @param sites Integer: consecutive positions.
-#' @noRd
-sampled_share <- function(problem, sites) {
-  starts <- problem$starts[c(sites, max(sites) + 1)]
-  rows <- site_span(range(starts), 1)
-  if (is.null(problem$excesses)) {
-    problem$threshold <- problem$threshold[sites]
-  } else {
-    problem$excesses <- problem$excesses[site_span(c(0, cumsum(problem$events))[range(starts) + 1], 1)]
-  }
-  by_row <- intersect(c("y", "count", "exposure", "year", "events", "trials"), names(problem))
-  problem[by_row] <- lapply(problem[by_row], `[`, rows)
-  problem$designs <- lapply(problem$designs, design_rows, rows)
-  problem$starts <- starts - starts[1]
-  problem
-}
-
 #' Sample every site's posterior
 #' @param binding The `rust_*()` function.
 #' @param setup List with a `problem`.
+#' @param share Function of the problem and some consecutive sites, which gives their part of it.
 #' @param ... The binding's other fields, and `checkpoint`.
 #' @noRd
-sample_sites <- function(binding, setup, ...) {
-  run_chunks(binding, site_count(setup), function(sites) {
-    list(problem = sampled_share(setup$problem, sites))
-  }, ..., seed = draw_seed(), .label = "Sampling")
+sample_sites <- function(binding, setup, share, ...) {
+  run_chunks(binding, site_count(setup), function(sites) list(problem = share(setup$problem, sites)),
+             ..., seed = draw_seed(), .label = "Sampling")
 }

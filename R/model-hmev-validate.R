@@ -57,7 +57,7 @@ hmev_validate <- function(formula, data, time, train = c(10, 20, 30, 40, 50), te
                         site = seq_len(site_count(setup)))
   share <- function(tasks) {
     sites <- splits$site[tasks]
-    list(problem = sampled_share(setup$problem, unique(sites)), site = sites - sites[1] + 1L,
+    list(problem = years_for_sites(setup$problem, unique(sites)), site = sites - sites[1] + 1L,
          train = splits$train[tasks])
   }
   result <- do.call(run_chunks, quote = TRUE, c(

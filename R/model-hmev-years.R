@@ -222,6 +222,16 @@ explained_refusals <- function(setup, reasons) {
   ifelse(is.na(setup$refusal), reasons, setup$refusal)
 }
 
+# The part of the problem for some consecutive sites.
+years_for_sites <- function(problem, sites) {
+  ends <- problem$starts[c(sites[1], max(sites) + 1)]
+  share <- problem_for_sites(problem, sites)
+  share[c("events", "trials")] <- lapply(problem[c("events", "trials")], `[`, site_span(ends, 1))
+  share$excesses <- problem$excesses[site_span(c(0, cumsum(problem$events))[ends + 1], 1)]
+  share$threshold <- problem$threshold
+  share
+}
+
 #' One site's share of what `hmev_setup()` made, and of the fields that every fit has
 #' @param fits A fit with sites.
 #' @param site Integer position.
@@ -233,7 +243,7 @@ site_record <- function(fits, site) {
   fit$coefficients <- site_slice(fit$coefficients, site)
   fit$data <- take_rows(fit$data, site_span(fit$problem$starts, site))
   fit$rows <- seq_len(nrow(fit$data))
-  fit$problem <- sampled_share(fit$problem, site)
+  fit$problem <- years_for_sites(fit$problem, site)
   fit$years <- take_rows(fit$years, which(fit$years$site == site))
   fit$years$site <- rep(1L, nrow(fit$years))
 

@@ -68,8 +68,8 @@ hmev <- function(formula, data, time, prior = hmev_prior(), threshold = 0, declu
   labels <- c("mu_delta", "sigma_delta", "mu_gamma", "sigma_gamma", "lambda", terms[-1])
   # While a site is sampled, its years' scales and shapes are kept too.
   check_draws_fit(sampler, length(labels) * site_count(setup) + 2 * max(diff(setup$problem$starts)), 1)
-  result <- sample_sites(rust_hmev, setup, names = terms, prior = model$prior, parent = model$parent,
-                         sampler = sampler, checkpoint = checkpoint)
+  result <- sample_sites(rust_hmev, setup, years_for_sites, names = terms, prior = model$prior,
+                         parent = model$parent, sampler = sampler, checkpoint = checkpoint)
   result$reasons <- explained_refusals(setup, result$reasons)
   setup$years <- with_yearly_parameters(setup$years, result$yearly, c("delta", "gamma"))
   model$centre <- matrix(result$centre, length(terms), dimnames = list(c("offset", terms[-1]), NULL))

@@ -1,6 +1,7 @@
 #' The simulation study of Zorzetto, Canale and Marani: 3 models, 2 sizes and 4 scenarios
 #' @param replicates Whole number of series in each scenario, a multiple of 10.
-hmev_simulation <- function(replicates = 100) {
+#' @param ... The sampler's arguments of `hmev_validate()`.
+hmev_simulation <- function(replicates = 100, ...) {
   batches <- expand.grid(batch = seq_len(replicates / 10),
                          scenario = c("gp", "gamma", "weibull", "dynamic"), stringsAsFactors = FALSE)
   do.call(rbind, Map(function(batch, scenario) {
@@ -8,7 +9,7 @@ hmev_simulation <- function(replicates = 100) {
     # Each fit's diagnostics are in the table, and are summarised from there.
     scores <- suppressWarnings(hmev_validate(
       prcp ~ 1, series, time = ~date, train = c(20, 50), test = 500, replicates = 1,
-      by = ~ I(replicate + 10 * (batch - 1)), decluster = FALSE
+      by = ~ I(replicate + 10 * (batch - 1)), decluster = FALSE, ...
     ))
     data.frame(scenario, series = as.vector(scores[[1]]), scores[-1])
   }, batches$batch, batches$scenario))

@@ -15,7 +15,8 @@ hmev_record <- function(years = 30, mu_delta = 7, sigma_delta = 1, mu_gamma = 0.
 briefly <- function(fitter, ..., chains = 2, iter = 500) {
   call <- match.call()
   call[[1]] <- call$fitter
-  call[c("fitter", "chains", "iter", "warmup")] <- list(NULL, chains, iter, 200)
+  call$fitter <- NULL
+  call[c("chains", "iter", "warmup")] <- list(chains, iter, 200)
   suppressMessages(suppressWarnings(eval(call, parent.frame()), "cloudburst_warning"))
 }
 

@@ -2,9 +2,7 @@ set.seed(1)
 record <- hmev_record(20)
 
 test_that("Central Park's posterior matches Stan's within Monte Carlo error", {
-  file <- file.path(Sys.getenv("CLOUDBURST_DATA"), "nyc_central_park_daily.csv.xz")
-  skip_if_not(file.exists(file), "CLOUDBURST_DATA is not set")
-  days <- read.csv(file)
+  days <- read_record("nyc_central_park_daily.csv.xz")
   set.seed(1)
   fit <- expect_silent(hmev(prcp_mm ~ 1, days[days$date < "1919", ], ~date, decluster = FALSE,
                             prior = hmev_prior(shape = 0.7, intensity = 10)))
@@ -31,6 +29,7 @@ test_that("the true parameters' ranks among the draws are uniform", {
 test_that("results depend on the seed alone, not on threads, row order, checkpoints or the unit", {
   sites <- rbind(cbind(record, site = "a"), cbind(record[record$year > 1958, ], site = "b"))
   fit <- function(data, unit = 1, ...) {
+    force(data)
     set.seed(3)
     suppressWarnings(hmev(prcp / unit ~ 1, data, ~date, threshold = 1 / unit, iter = 200,
                           by = ~site, ...))
@@ -93,7 +92,7 @@ test_that("declustering follows the autocorrelation", {
 
 test_that("bad records get an error that names the cause", {
   refused <- function(data, pattern, formula = prcp ~ 1, ...) {
-    expect_error(hmev(formula, data, ~date, ...), pattern, class = "cloudburst_error")
+    expect_refusal(hmev(formula, data, ~date, ...), pattern)
   }
   refused(transform(record, prcp = replace(prcp, 9, -9999)), "negative.*-9999 on 1951-01-09")
   refused(record[c(1:4000, 7), ], "1951-01-07 is repeated")

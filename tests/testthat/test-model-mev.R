@@ -19,9 +19,9 @@ test_that("the MEV averages each year's Weibull, a dry year among them", {
   expect_equal(exceedance_prob(fit, 90)$estimate, 1 - cdf(90))
   expect_equal(coef(fit), c(rowMeans(yearly), events = mean(in_model_year)))
   chances <- 1 - c(pweibull(90, yearly[2, ], yearly[1, ])^in_model_year[-5], 1)
-  limits <- quantile(replicate(4000, mean(sample(chances, replace = TRUE))), c(0.025, 0.975))
-  expect_equal(unlist(exceedance_prob(fit, 90, B = 4000)[3:4]) / limits, c(lower = 1, upper = 1),
-               tolerance = 0.05)
+  limits <- quantile(replicate(4000, mean(sample(chances, replace = TRUE))), c(0.25, 0.75))
+  found <- exceedance_prob(fit, 90, level = 0.5, B = 4000)
+  expect_equal(unlist(found[3:4]) / limits, c(lower = 1, upper = 1), tolerance = 0.05)
 })
 
 test_that("the simplified MEV has one Weibull, which may be fitted to the upper events", {
