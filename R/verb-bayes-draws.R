@@ -86,13 +86,13 @@ as_draws.cloudburst_bayes <- function(x, ...) posterior::as_draws_array(as.array
 #' @noRd
 observed_maxima <- function(fit) {
   if (inherits(fit, "cloudburst_pot")) {
-    return(series_maxima(fit))
+    return(peak_fit_maxima(fit))
   }
   year <- if (!is.null(fit$problem$excesses)) fit$years$year[fit$years$used]
   c(fitted_rows(fit), list(y = fit$problem$y, year = year))
 }
 
-series_maxima <- function(fit) {
+peak_fit_maxima <- function(fit) {
   problem <- fit$problem
   stretches <- which(problem$count == 0)
   site <- problem_sites(fit)[stretches]

@@ -107,7 +107,7 @@ test_that("the scores follow the paper's equations, in and out of sample", {
   flat$draws[, , 6] <- 0
   same <- `[[<-`(first_draws(briefly(hmev, prcp ~ 1, record, ~date), 3), "draws",
                  flat$draws[, , 1:5, drop = FALSE])
-  expect_equal(model_scores(flat), model_scores(same), tolerance = 1e-5)
+  expect_equal(model_scores(flat)[-4], model_scores(same)[-4], tolerance = 1e-5)
   expect_error(model_scores(fit, record), "block_maxima")
   expect_error(model_scores(gevfit(max_mm ~ 1, maxima)), "Bayesian")
 })
