@@ -1,0 +1,169 @@
+#' Return levels and exceedance probabilities from fitted tails
+#'
+#' With \eqn{r} wet hours a year (8,766 times the share of hours that are wet), the amount \eqn{x}
+#' is exceeded \eqn{r S(x)} times a year. As in the paper, `return_level()` gives the amount that is
+#' exceeded once in `period` years on average: \eqn{r S(x) = 1 / T}. `exceedance_prob()` gives the
+#' probability of at least one such hour in a year, \eqn{1 - \exp\{-r S(x)\}}.
+#'
+#' With `annual_max = TRUE`, `return_level()` is instead the inverse of `exceedance_prob()`, as for
+#' the other models. The two agree for long periods: 100 years in one is 100.5 in the other. That
+#' probability takes hours as independent, so it is somewhat too high where they cluster in storms.
+#'
+#' @param fit A fit from [tailfit()] that knows how many hours were observed.
+#' @param period Numeric vector of return periods in years.
+#' @param value Numeric vector of hourly amounts, in the data's units.
+#' @param newdata For a fit with `by`, a data frame of the `by` columns: the sites wanted. For
+#'   [design_life_level()], it has a row for each `duration` years of the life.
+#' @param prob Numeric vector of probabilities of at least one exceedance in the whole life.
+#' @param duration Number of years that each row of `newdata` stands for.
+#' @param level Number: the interval's confidence level.
+#' @param method String: `"boot"` percentiles or `"none"`. The default uses the replicates that
+#'   [bootfit()][bootfit.cloudburst_tail] attached. If there are none, it draws them for one site
+#'   but not for many.
+#' @param p,family The tail levels and families wanted, among those fitted; by default all.
+#' @param annual_max Logical: give the level that a year's maximum exceeds with probability
+#'   `1 / period`?
+#' @param ... Unused.
+#' @return A data frame: the `by` columns, `p`, `family`, `period` or `value`, then `estimate`,
+#'   `lower` and `upper`. A result that lies below the fitted tail warns.
+#' @examples
+#' set.seed(1)
+#' rain <- data.frame(prcp = ceiling(rweibull(13000, 0.6, 15)) / 10)
+#' fit <- bootfit(tailfit(prcp ~ 1, rain, p = 0.01, hours = 30 * 8766))
+#' return_level(fit, c(10, 100))
+#' exceedance_prob(fit, 80)
+#' @export
+return_level.cloudburst_tail <- function(fit, period, newdata = NULL, level = 0.95, method = NULL,
+                                         p = NULL, family = NULL, annual_max = FALSE, ...) {
+  check_dots_empty(...)
+  frequency <- yearly_frequency(period, annual_max)
+  level_at <- function(law, rate, k) tail_amount(law, log(rate / frequency[k]))
+  tail_level_table(fit, list(period = as.double(period)), level_at, newdata, level, method, p, family)
+}
+
+#' @rdname return_level.cloudburst_tail
+#' @export
+exceedance_prob.cloudburst_tail <- function(fit, value, newdata = NULL, level = 0.95, method = NULL,
+                                            p = NULL, family = NULL, ...) {
+  check_dots_empty(...)
+  value <- check_amounts(value)
+  chance <- function(law, rate, k) -expm1(-rate * exp(-tail_hazard(law, value[k])))
+  tail_level_table(fit, list(value = value), chance, newdata, level, method, p, family)
+}
+
+#' @rdname return_level.cloudburst_tail
+#' @export
+design_life_level.cloudburst_tail <- function(fit, newdata, prob, level = 0.95, method = NULL,
+                                              duration = 1, p = NULL, family = NULL, ...) {
+  check_dots_empty(...)
+  newdata <- check_data(newdata)
+  if (missing(prob)) abort("`prob` is missing: give the risk over the whole life, such as 0.05.")
+  prob <- check_numbers(prob, 0, 1, open = TRUE)
+  rows <- setdiff(tabulate(match_sites(fit, newdata)$site), 0)
+  if (length(rows) > 1) abort("`newdata` must have equally many rows for each of its sites.")
+  years <- rows * check_number(duration, 0, open = TRUE)
+  level_at <- function(law, rate, k) tail_amount(law, log(rate * years / -log1p(-prob[k])))
+  tail_level_table(fit, list(blocks = rep(years, length(prob)), prob = prob), level_at,
+                   if (any(names(fit$sites) %in% names(newdata))) newdata, level, method, p, family)
+}
+
+# The mean number of exceedances in a year.
+yearly_frequency <- function(period, annual_max) {
+  if (check_flag(annual_max) || missing(period)) {
+    return(-log1p(-1 / check_period(period)))
+  }
+  1 / check_numbers(period, 0, open = TRUE)
+}
+
+check_amounts <- function(value) {
+  if (missing(value)) abort("`value` is missing: give the amounts whose probability you want.")
+  check_numbers(value, 0)
+}
+
+#' Minus the log of the survival probability, and its inverse
+#' @param law List of `family`, `scale` and `index`, each as long as the other argument.
+#' @param amount,hazard Numeric vectors.
+#' @noRd
+tail_hazard <- function(law, amount) {
+  z <- amount / law$scale
+  pareto <- ifelse(law$index == 0, z, log1p(law$index * z) / law$index)
+  ifelse(law$family == "pareto", pareto, z^law$index)
+}
+
+tail_amount <- function(law, hazard) {
+  hazard <- pmax(hazard, 0)
+  pareto <- ifelse(law$index == 0, hazard, expm1(law$index * hazard) / law$index)
+  law$scale * ifelse(law$family == "pareto", pareto, hazard^(1 / law$index))
+}
+
+#' The wet hours in a year at each site, with a refusal or a warning where that is in doubt
+#' @param fit A tail fit.
+#' @param sites Integer: those that matter.
+#' @noRd
+wet_rate <- function(fit, sites = seq_len(site_count(fit))) {
+  sites <- intersect(sites, which(fit$status != "failed"))
+  unknown <- sites[is.na(fit$census$hours[sites])]
+  if (length(unknown)) {
+    cause <- if (fit$hours_given) {
+      "`hours` is NA"
+    } else if (all(fit$census$dry[unknown] >= fewest_dry * fit$census$wet[unknown])) {
+      "the times in the data do not show how long a row lasts (`step`)"
+    } else {
+      "the data hold few or no dry hours"
+    }
+    text <- c("The share of wet hours is not known", naming_sites(fit, unknown), ", because ", cause,
+              ". Give tailfit() the number of hours observed, wet and dry, as `hours`.")
+    if (length(unknown) == length(sites)) abort(text) else warn(text, " These results are NA.")
+  }
+  odd <- sites[implausible_share(fit)[sites] & !fit$hours_given]
+  if (length(odd)) {
+    warn("An implausible ", in_percent(signif(wet_share(fit)[odd[1]], 2)), " of the rows are wet",
+         naming_sites(fit, odd), ". If dry hours are left out, give tailfit() `hours`; if a row is ",
+         "not an hour, give `step`.")
+  }
+  fit$census$wet / fit$census$hours * fit$year_hours
+}
+
+# The sites that `newdata` picks.
+picked_sites <- function(fit, newdata) {
+  if (is.null(newdata)) {
+    return(seq_len(site_count(fit)))
+  }
+  newdata <- check_data(newdata)
+  if (!any(names(fit$sites) %in% names(newdata))) {
+    abort("Tails have no covariates: `newdata` can only pick sites, by the `by` columns.")
+  }
+  unique(match_sites(fit, newdata)$site)
+}
+
+#' Every chosen tail at every value, with the values varying fastest
+#' @param shown Named list of equally long vectors, such as `period` or `value`.
+#' @param quantity Function of a law, the wet hours in a year, and positions in those vectors.
+#' @noRd
+tail_level_table <- function(fit, shown, quantity, newdata, level, method, p, family) {
+  level <- check_level(level)
+  sites <- picked_sites(fit, newdata)
+  rows <- estimate_rows(fit, p, family)
+  rows <- rows[order(match(estimate_sites(fit)[rows], sites), na.last = NA)]
+  rate <- wet_rate(fit, sites)
+  fit <- for_tail_method(fit, method)
+  k <- rep(seq_along(shown[[1]]), length(rows))
+  rows <- rep(rows, each = length(shown[[1]]))
+  site <- estimate_sites(fit)[rows]
+  laws <- take_rows(fit$estimates, rows)
+  rate <- rate[site]
+  intervals <- tail_intervals(fit, as.double(quantity(laws, rate, k)), level, function(at) {
+    each <- function(x) rep(x[at], each = ncol(fit$bootstrap$coefficients))
+    drawn <- list(family = each(laws$family), scale = tail_replicates(fit, 2 * rows[at] - 1),
+                  index = tail_replicates(fit, 2 * rows[at]))
+    quantity(drawn, each(rate), each(k))
+  })
+  table <- bind_columns(laws[c("p", "family")], lapply(shown, `[`, k), intervals)
+  below <- which((table$value %||% table$estimate) < laws$threshold)
+  if (length(below)) {
+    warn(counted(length(below), "result lies", "results lie"), " below the tail that was fitted",
+         naming_sites(fit, unique(site[below])), ", where the fit need not hold. Use a larger `p`.")
+  }
+  if (!has_sites(fit) && fit$status == "failed") warn("The fit failed, so the result is NA.")
+  with_sites(fit, table, site)
+}
