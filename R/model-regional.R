@@ -170,7 +170,7 @@ estimate_regions <- function(fit, checkpoint) {
   tried <- which(is.na(message))
   result <- run_chunks(
     rust_fit_region, length(tried), function(task) list(stations = regions[[tried[task]]]),
-    smoothness = fit$smoothness, checkpoint = checkpoint, .most = 1, .identity = regions,
+    smoothness = fit$smoothness, checkpoint = checkpoint, .size = 1, .identity = regions,
     .label = "Fitting the field"
   )
   by_region <- lapply(result, function(values) {

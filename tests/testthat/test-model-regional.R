@@ -89,9 +89,11 @@ test_that("unusable and repeated stations are reported and kept in the results",
 })
 
 test_that("regions are fitted apart, and one that is too small does not stop the rest", {
-  all <- rbind(cbind(stations[1:3, ], region = "few"), cbind(stations, region = "many"))
+  all <- rbind(cbind(stations[1:3, ], region = "few"), cbind(stations, region = "many"),
+               cbind(transform(stations, estimate = estimate + 1), region = "wetter"))
   expect_warning(fits <- regional_trend(estimate ~ 1, all, by = ~region), "no fit at 1 site")
-  expect_equal(glance(fits)$status, c("failed", "ok"))
+  expect_equal(glance(fits)$status, c("failed", "ok", "ok"))
+  expect_equal(coef(fits)["wetter", ], coef(fit) + c(1, 0, 0, 0, 0), tolerance = 1e-6)
   expect_equal(confint(fits[["many"]]), confint(fit))
   expect_equal(coef(update(fits[["many"]])), coef(fit))
   expect_equal(coef(suppressWarnings(update(fits, checkpoint = withr::local_tempdir()))), coef(fits))
@@ -99,7 +101,7 @@ test_that("regions are fitted apart, and one that is too small does not stop the
   expect_equal(predict(fits, place)$estimate, c(predict(fit, place)$estimate[1], NA))
   expect_refusal(predict(fits, place[-1]), "lacks `region`")
   expect_output(print(summary(fits)), "many: the common trend is")
-  expect_output(print(fits), "123 stations")
+  expect_output(print(fits), "243 stations")
   for (type in c("trend", "probability", "qq")) {
     expect_no_warning(ggplot2::ggplot_build(plot(fits, type)))
   }
