@@ -1,8 +1,8 @@
 #' The matrix of a high-frequency covariate, from its series
 #'
 #' Averages a series by site, calendar block, and time within the block, into the matrix column that
-#' [mf()] takes. With `onto`, [block_maxima()], `mf_aggregate()` and [mfgev()] lead from raw series to
-#' a fit.
+#' [mf()] takes. With `onto`, [block_maxima()], `mf_aggregate()` and [mfgev()] lead from raw series
+#' to a fit.
 #'
 #' A time step with no row is missing, just as `NA` is, and each mean is over the values that are
 #' there. A block that lacks more than `max_missing` allows, or has no value for one of the columns,
@@ -12,8 +12,8 @@
 #' @param formula Formula such as `temp ~ 1`. A logical series gives the share of times it is true.
 #' @param block String: `"month"`, `"year"` or `"season"`.
 #' @param within What the columns are:
-#'   * `"hour"`: the 24 hours of the day, from 0. A series with a longer step, such as 3 hours, has a
-#'     column for each step of the day.
+#'   * `"hour"`: the 24 hours of the day, from 0. A series with a longer step, such as 3 hours, has
+#'     a column for each step of the day.
 #'   * `"month"`: the months of the year or season, from its first.
 #'   * `"day"`: the days from the block's start. There are as many columns as the shortest block in
 #'     the data has days; in a longer block, a few columns then average two days.
@@ -23,8 +23,8 @@
 #'   daylight saving moves the hours in summer.
 #' @param name String: the name of the matrix. The default is the formula's left side.
 #' @param onto Data frame to which the new columns are added, such as the result of
-#'   [block_maxima()]. Rows are matched by the `by` columns, `year`, and `month` or `season`. Without
-#'   `by`, one series serves all of its sites.
+#'   [block_maxima()]. Rows are matched by the `by` columns, `year`, and `month` or `season`.
+#'   Without `by`, one series serves all of its sites.
 #' @return A data frame: the `by` columns and `year` (and `month` or `season`), or else `onto`; the
 #'   matrix; and the number of missing time steps, under its name followed by `_missing`.
 #' @examples

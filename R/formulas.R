@@ -45,7 +45,8 @@ frame_design <- function(frame, contrasts = NULL, covariates = NULL) {
   if (length(covariates)) {
     return(mixed_design(frame, contrasts, covariates))
   }
-  x <- stats::model.matrix(attr(frame, "terms"), frame, contrasts)
+  terms <- attr(frame, "terms")
+  x <- without_aliased_cyclic(stats::model.matrix(terms, frame, contrasts), terms)
   dimnames(x) <- list(NULL, colnames(x))
   list(x = x, offset = as.double(stats::model.offset(frame) %||% 0))
 }
@@ -150,6 +151,8 @@ reads_outside <- function(variable, columns) {
 design_rows <- function(design, rows) {
   pick <- function(values) if (NROW(values) == 1) values else take(values, rows)
   picked <- list(x = pick(design$x), offset = pick(design$offset))
-  if (!is.null(design$mf)) picked$mf <- list(values = pick(design$mf$values), layout = design$mf$layout)
+  if (!is.null(design$mf)) {
+    picked$mf <- list(values = pick(design$mf$values), layout = design$mf$layout)
+  }
   picked
 }

@@ -23,7 +23,7 @@ mf_weightings <- c(beta = 1L, beta2 = 2L, almon = 2L, uniform = 0L)
 #'   way round from `start` for \eqn{\phi > 0}, and is U-shaped for \eqn{\phi < 0}. This is our
 #'   reading of Dupuis and Trapin's text and figure 6; their equation 3, as printed, has no flat or
 #'   U-shaped case at those values.
-#' * `"beta2"`: the same with the shapes \eqn{e^{\phi_1}} and \eqn{e^{\phi_2}}, so the peak can move.
+#' * `"beta2"`: the same with shapes \eqn{e^{\phi_1}} and \eqn{e^{\phi_2}}, so the peak can move.
 #' * `"almon"`: proportional to \eqn{\exp(\phi_1 r + \phi_2 r^2)}.
 #' * `"uniform"`: the plain mean, with nothing to estimate.
 #'

@@ -2,9 +2,9 @@
 #'
 #' `simulate_mfgev()` draws from the design of Dupuis and Trapin's appendix C. The location is
 #' \eqn{\kappa_0 + \kappa_1 w(\phi) \cdot x + \kappa_2 t} in block \eqn{t}, with Beta weights. Each
-#' column of the covariate is `scaling` times a Poisson count, and the sites' counts share a Gaussian
-#' copula. The paper does not give `rates`, `scaling` or `correlation`. Our defaults mimic the
-#' percentage of a month's 31 days with a storm system: 1% on average, with a daily cycle.
+#' column of the covariate is `scaling` times a Poisson count, and the sites' counts share a
+#' Gaussian copula. The paper does not give `rates`, `scaling` or `correlation`. Our defaults mimic
+#' the percentage of a month's 31 days with a storm system: 1% on average, with a daily cycle.
 #'
 #' `simulate()` draws new maxima from a fit, at its own covariates.
 #'
@@ -33,7 +33,8 @@
 #' @export
 simulate_mfgev <- function(blocks = 36, sites = 35, location = c(5, 1.65, 0.015), log_scale = 1.2,
                            shape = 0.05, phi = 1, copula = c("independence", "gaussian", "gumbel"),
-                           dependence = NULL, rates = 0.31 * (1 + cos(2 * pi * (1:24 - 3) / 24) / 2),
+                           dependence = NULL,
+                           rates = 0.31 * (1 + cos(2 * pi * (1:24 - 3) / 24) / 2),
                            scaling = 100 / 31, correlation = 0.8) {
   rates <- check_numbers(rates, 0, 1e4)
   if (length(rates) < 3) refuse("rates", "at least 3 numbers", rates)
@@ -47,8 +48,10 @@ simulate_mfgev <- function(blocks = 36, sites = 35, location = c(5, 1.65, 0.015)
                        correlation = check_number(correlation, 0, 1), seed = draw_seed())$counts
   x <- matrix(check_number(scaling) * counts, ncol = length(rates))
   block <- rep(seq_len(blocks), each = sites)
-  parameters <- list(location = location[1] + location[2] * drop(x %*% weights) + location[3] * block,
-                     scale = exp(check_number(log_scale, -700, 700)), shape = check_number(shape))
+  parameters <- list(
+    location = location[1] + location[2] * drop(x %*% weights) + location[3] * block,
+    scale = exp(check_number(log_scale, -700, 700)), shape = check_number(shape)
+  )
   new_table(list(block = block, site = rep(seq_len(sites), blocks),
                  y = dependent_maxima(parameters, block, copula, 1L), x = x))
 }
@@ -74,8 +77,8 @@ simulate.cloudburst_mfgev <- function(object, nsim = 1, seed = NULL, copula = NU
   parameters <- row_parameters(object)
   groups <- split(seq_len(rows), factor(problem_sites(object), which(object$status != "failed")))
   with_seed(seed, for (own in groups) {
-    draws[own, ] <- dependent_maxima(lapply(parameters, `[`, own), object$problem$block[own], chosen,
-                                     nsim, residuals[own])
+    draws[own, ] <- dependent_maxima(lapply(parameters, `[`, own), object$problem$block[own],
+                                     chosen, nsim, residuals[own])
   })
   records <- lapply(seq_len(nsim), function(k) in_data_order(object, draws[, k]))
   new_table(stats::setNames(records, paste0("sim_", seq_len(nsim))))

@@ -19,7 +19,7 @@
 #' * [gof_test()] and [simulate()][simulate_mfgev] draw from a Gaussian copula with the residuals'
 #'   mean correlation.
 #'
-#' [logLik()], [AIC()] and [BIC()] are not adjusted, and favour large models when sites are dependent.
+#' [logLik()], [AIC()] and [BIC()] are not adjusted: with dependent sites they favour large models.
 #'
 #' @inheritParams gevfit
 #' @param formula Formula: the block maxima on the left, the location's terms on the right.
@@ -28,6 +28,7 @@
 #'   or `~year + month`. Its values must sort in the order of time.
 #' @param by One-sided formula naming groups of rows, such as regions, that are each fitted on their
 #'   own. See [cloudburst_sites].
+#' @param ... Must be empty.
 #' @param checkpoint `NULL`, or the path of a folder that keeps finished chunks, so that a run that
 #'   was cut short resumes. See [cloudburst_large_runs].
 #' @return A fit like that of [gevfit()], which also answers [weights()][weights.cloudburst_mixed],
@@ -108,6 +109,11 @@ mf_slope_strength <- function(fit, name) {
   apply(z[mf_slope_positions(fit$problem$designs, name), , drop = FALSE], 2, max)
 }
 
+# The strength that chance reaches no more often than it reaches `z` with one start.
+least_slope_strength <- function(covariate, z) {
+  if (covariate$start > 0) z else -stats::qnorm(stats::pnorm(-z) / covariate$length)
+}
+
 # A fit's messages, with what weights and blocks add to them.
 mixed_messages <- function(fit) {
   messages <- fit$message
@@ -124,8 +130,9 @@ mixed_messages <- function(fit) {
     add(!held[1, ] & colSums(held[weight_names(covariate), , drop = FALSE]) > 0,
         "the weights of ", name, " are at a limit of their family, and standard errors take ",
         "them as known (profile and bootstrap intervals do not)")
-    add(mf_slope_strength(fit, covariate$name) < 2, "the slope of ", name, " is within 2 ",
-        "standard errors of 0, so its weights are not identified")
+    least <- least_slope_strength(covariate, 2)
+    add(mf_slope_strength(fit, covariate$name) < least, "the slope of ", name, " is within ",
+        in_digits(least, 2), " standard errors of 0, so its weights are not identified")
   }
   if (is_pooled(fit)) {
     blocks <- block_counts(fit$problem)

@@ -36,7 +36,9 @@ regression_setup <- function(formulas, data, by, na.action, block = NULL) {
   built <- build_parts(frames, layout$rows)
   parts <- built$parts
   designs <- stats::setNames(built$designs, c("leading", "scale", "shape"))
-  if (ncol(designs$scale$x) == 0) refuse("scale", "a formula with a term to estimate", formulas$scale)
+  if (ncol(designs$scale$x) == 0) {
+    refuse("scale", "a formula with a term to estimate", formulas$scale)
+  }
   problem <- list(y = y[layout$rows], designs = designs, starts = layout$starts, scale_link = "log")
   if (!is.null(blocks)) problem$block <- check_blocks(blocks[layout$rows])
   list(

@@ -10,7 +10,7 @@
 #' @param x A fit from [mfgev()], or another with [mf()] terms.
 #' @param type String. The default is `"weights"` where there are any, and `"qq"` with `site`.
 #' @param term String: the covariate's name; by default the first.
-#' @param clock Logical: draw the weights round a dial? The default is to do so for 24 or 12 columns.
+#' @param clock Logical: draw the weights round a dial? By default, for 24 or 12 columns.
 #' @param site One-sided formula naming the columns that identify a pooled site.
 #' @inheritParams weights.cloudburst_mixed
 #' @param ... Passed on, for the other types.

@@ -6,7 +6,8 @@ check_nested <- function(one, other, position) {
           ". Use AIC() to compare different models.")
   }
   shared <- c("y", "count", "exposure", "starts")
-  if (!identical(one$problem[shared], other$problem[shared]) || !identical(one$sites, other$sites)) {
+  if (!identical(one$problem[shared], other$problem[shared]) ||
+        !identical(one$sites, other$sites)) {
     abort("Fits ", position - 1, " and ", position, " use different data (", nobs(one), " and ",
           nobs(other), " rows). A missing covariate drops its row: remove such rows first.")
   }
@@ -135,7 +136,8 @@ wald_ratio <- function(estimate, map, covariances) {
   if (span$rank == length(known)) {
     return(NULL)
   }
-  contrasts <- qr.Q(span, complete = TRUE)[, seq_along(known) > span$rank, drop = FALSE] / errors[known]
+  outside <- seq_along(known) > span$rank
+  contrasts <- qr.Q(span, complete = TRUE)[, outside, drop = FALSE] / errors[known]
   distance <- crossprod(contrasts, estimate[known])
   statistics <- vapply(covariances, function(covariance) {
     spread <- crossprod(contrasts, covariance[known, known] %*% contrasts)

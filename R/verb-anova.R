@@ -54,9 +54,9 @@ likelihood_ratio_table <- function(fit, models) {
     warn("The chi-squared test does not hold", naming_sites(fit, which(unreliable)),
          ": an estimate is on a boundary, or the larger model has the lower likelihood.")
   }
-  factors <- do.call(rbind, lapply(models, function(model) rep_len(model$factor %||% 1, ncol(loglik))))
+  factors <- lapply(models, function(model) rep_len(model$factor %||% 1, ncol(loglik)))
   tries <- vapply(models, function(model) model$tries %||% 1, 0)
-  statistic <- as.vector(pmax(statistic, 0) * factors)
+  statistic <- as.vector(pmax(statistic, 0) * do.call(rbind, factors))
   columns <- list(
     model = drop(field("model")), npar = npar, logLik = as.vector(loglik),
     AIC = as.vector(2 * (npar - loglik)), statistic = statistic, df = abs(df),

@@ -61,7 +61,8 @@ run_replicates <- function(fit, binding, count, counts, ...) {
   by_site <- has_sites(fit)
   share <- function(tasks) {
     if (!by_site) {
-      return(list(problem = fit$problem, coefficients = fit$coefficients, replicates = length(tasks)))
+      return(list(problem = fit$problem, coefficients = fit$coefficients,
+                  replicates = length(tasks)))
     }
     list(problem = problem_for_sites(fit$problem, tasks), coefficients = fit$coefficients[, tasks],
          replicates = count)
@@ -87,7 +88,8 @@ bootstrap_type <- function(fit, type) {
 check_strata <- function(fit, strata) {
   fewest <- min(block_counts(fit$problem)[fit$status != "failed"])
   if (2 * check_count(strata) > fewest) {
-    abort("Each stratum needs at least 2 blocks, and there are ", fewest, " for `strata` = ", strata, ".")
+    abort("Each stratum needs at least 2 blocks, and there are ", fewest, " for `strata` = ",
+          strata, ".")
   }
   as.integer(strata)
 }

@@ -5,7 +5,8 @@
 #' Trapin instead ask whether `confint(bootfit(fit))` leaves out 0.
 #'
 #' Weights have no effect when their slope is 0, and near there neither test holds its level. So a
-#' covariate whose largest slope is within 3 standard errors of 0 is marked, with a warning.
+#' covariate whose largest slope is within 3 standard errors of 0 is marked, with a warning. A
+#' chosen start flatters the slope, so the mark then rises with the starts tried: to 3.9 for 24.
 #'
 #' @param fit A fit with [mf()] terms.
 #' @param term String: one covariate's name. By default each is tested in turn.
@@ -26,13 +27,14 @@ flat_weights_test <- function(fit, term = NULL) {
     tests <- likelihood_ratio_table(fit, with_adjustments(models))
     tests <- take_rows(tests[c("statistic", "df", "p.value")], 2L * seq_len(site_count(fit)))
     strength <- mf_slope_strength(fit, name)
-    if (any(strength < 3, na.rm = TRUE)) {
+    least <- least_slope_strength(covariates[[name]], 3)
+    if (any(strength < least, na.rm = TRUE)) {
       warn("The slope of ", backticked(name), " is too weak to identify its weights",
-           naming_sites(fit, which(strength < 3)), ": it is within 3 standard errors of 0. ",
-           "The test of flat weights is not reliable.")
+           naming_sites(fit, which(strength < least)), ": it is within ", in_digits(least, 2),
+           " standard errors of 0. The test of flat weights is not reliable.")
     }
     with_sites(fit, bind_columns(list(term = rep(name, nrow(tests))), tests,
-                                 list(slope_z = strength, identified = strength >= 3)))
+                                 list(slope_z = strength, identified = strength >= least)))
   })
   do.call(rbind, tables)
 }

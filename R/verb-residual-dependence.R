@@ -27,8 +27,8 @@ residual_dependence <- function(fit, site, prob = 0.9) {
   cells <- cbind(dense_rank(fit$problem$block), as.integer(site))
   repeated <- anyDuplicated(cells[, 1] * nlevels(site) + cells[, 2])
   if (repeated) {
-    abort("The site ", quoted(site[repeated]), " has several rows in one block: `site` and `block` ",
-          "together must identify a row.")
+    abort("The site ", quoted(site[repeated]), " has several rows in one block: `site` and ",
+          "`block` together must identify a row.")
   }
   residuals <- matrix(NA_real_, max(cells[, 1]), nlevels(site))
   residuals[cells] <- gumbel_residuals(fit)

@@ -44,8 +44,9 @@ trends_in_words <- function(fit, table, level) {
   sentences <- vapply(which(!is.na(covariates)), function(j) {
     limits <- c(table$conf.low[j], table$conf.high[j])
     verdict <- if (!anyNA(limits)) {
-      paste0(" (", 100 * level, "% interval ", paste(effect_size(parts[j], limits), collapse = " to "),
-             "): ", if (prod(sign(limits)) > 0) "evidence of a trend" else
+      paste0(" (", 100 * level, "% interval ",
+             paste(effect_size(parts[j], limits), collapse = " to "), "): ",
+             if (prod(sign(limits)) > 0) "evidence of a trend" else
                "the record is also consistent with no trend")
     }
     paste0("Trend: ", effect_phrase(fit, parts[j], covariates[j], table$estimate[j]), verdict, ".")

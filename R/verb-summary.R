@@ -78,7 +78,7 @@ fit_heading <- function(fit) {
     paste(" ", format(names(sides)), "~", sides),
     paste0(counted(sum(fit$nobs), "value"),
            if (dropped) paste0(" (", counted(dropped, "row"), " with missing values dropped)"),
-           if (single && !is.null(fit$threshold)) paste0("; threshold ", in_digits(fit$threshold, 4)),
+           if (single && length(fit$threshold)) paste("; threshold", in_digits(fit$threshold, 4)),
            if (single) sprintf("; log-likelihood %.2f", fit$loglik)),
     mixed_lines(fit),
     bootstrap_line(fit$bootstrap),

@@ -72,7 +72,7 @@ fitted_weights <- function(fit, covariate) {
 
 weight_table <- function(covariate, fit, level, method) {
   estimate <- fitted_weights(fit, covariate)
-  if (is.null(method) && is.null(fit$bootstrap) && any(fit$status == "boundary")) method <- "profile"
+  if (is.null(fit$bootstrap) && any(fit$status == "boundary")) method <- method %||% "profile"
   method <- interval_method(fit, method)
   limits <- if (method == "none") {
     matrix(NA_real_, length(estimate), 2)
@@ -94,8 +94,9 @@ weight_percentiles <- function(fit, covariate, level) {
   replicates <- matrix(fit$bootstrap$coefficients, ncol = count * site_count(fit))
   position <- match(weight_names(covariate), coefficient_labels(fit))
   index <- match(covariate$name, rownames(fit$problem$mf_start))
-  starts <- if (is.null(fit$bootstrap$mf_start)) rep(fit$problem$mf_start[index, ], each = count) else
-    matrix(fit$bootstrap$mf_start, ncol = ncol(replicates))[index, ]
+  own <- fit$bootstrap$mf_start
+  starts <- if (is.null(own)) rep(fit$problem$mf_start[index, ], each = count) else
+    matrix(own, ncol = ncol(replicates))[index, ]
   weights <- evaluate_weights(covariate, replicates[position, ], starts)$weights
   dim(weights) <- c(covariate$length, count, site_count(fit))
   limits <- apply(weights, c(1, 3), stats::quantile, (1 + c(-level, level)) / 2, na.rm = TRUE,
@@ -112,7 +113,8 @@ implied_weight_limits <- function(fit, covariate, level, method) {
       rbind(limits$lower[site] + (limits$upper[site] - limits$lower[site]) * 0:400 / 400)
     }
   } else {
-    covariances <- array(fit$vcov, c(dim(fit$vcov)[1:2], site_count(fit)))[position, position, , drop = FALSE]
+    covariances <- array(fit$vcov, c(dim(fit$vcov)[1:2], site_count(fit)))
+    covariances <- covariances[position, position, , drop = FALSE]
     lacking <- which(apply(is.na(covariances), 3, any) & fit$status != "failed")
     if (length(lacking)) {
       warn("The weights have no interval", naming_sites(fit, lacking), ", because the estimate is ",
@@ -154,13 +156,15 @@ glance.cloudburst_mixed <- function(x, ...) {
 # The lines that weights and blocks add to a fit's heading.
 mixed_lines <- function(fit) {
   lines <- vapply(mf_covariates(fit$parts), function(covariate) {
-    start <- fit$problem$mf_start[covariate$name, ]
-    chosen <- covariate$start == 0
+    start <- if (covariate$start > 0) {
+      paste("column", covariate$start)
+    } else if (has_sites(fit)) {
+      "each site's best"
+    } else {
+      paste("column", fit$problem$mf_start[covariate$name, ], "(the best)")
+    }
     paste0("Weights of ", covariate$name, ": ", covariate$weights, " on ", covariate$length,
-           " columns, starting at ",
-           if (chosen && has_sites(fit)) "each site's best" else
-             c("column ", if (chosen) paste(start, "(the best)") else covariate$start) |>
-               paste(collapse = ""))
+           " columns, starting at ", start)
   }, "", USE.NAMES = FALSE)
   c(lines, if (is_pooled(fit)) {
     paste("Standard errors are clustered in", counted(length(unique(fit$problem$block)), "block"))

@@ -22,7 +22,8 @@ Trapin instead ask whether \code{confint(bootfit(fit))} leaves out 0.
 }
 \details{
 Weights have no effect when their slope is 0, and near there neither test holds its level. So a
-covariate whose largest slope is within 3 standard errors of 0 is marked, with a warning.
+covariate whose largest slope is within 3 standard errors of 0 is marked, with a warning. A
+chosen start flatters the slope, so the mark then rises with the starts tried: to 3.9 for 24.
 }
 \examples{
 set.seed(1)

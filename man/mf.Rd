@@ -34,7 +34,7 @@ The weights are positive, sum to 1, and are flat at \eqn{\phi = 0}. The column \
 way round from \code{start} for \eqn{\phi > 0}, and is U-shaped for \eqn{\phi < 0}. This is our
 reading of Dupuis and Trapin's text and figure 6; their equation 3, as printed, has no flat or
 U-shaped case at those values.
-\item \code{"beta2"}: the same with the shapes \eqn{e^{\phi_1}} and \eqn{e^{\phi_2}}, so the peak can move.
+\item \code{"beta2"}: the same with shapes \eqn{e^{\phi_1}} and \eqn{e^{\phi_2}}, so the peak can move.
 \item \code{"almon"}: proportional to \eqn{\exp(\phi_1 r + \phi_2 r^2)}.
 \item \code{"uniform"}: the plain mean, with nothing to estimate.
 }

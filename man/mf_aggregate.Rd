@@ -30,8 +30,8 @@ and else each site's commonest spacing.}
 
 \item{within}{What the columns are:
 \itemize{
-\item \code{"hour"}: the 24 hours of the day, from 0. A series with a longer step, such as 3 hours, has a
-column for each step of the day.
+\item \code{"hour"}: the 24 hours of the day, from 0. A series with a longer step, such as 3 hours, has
+a column for each step of the day.
 \item \code{"month"}: the months of the year or season, from its first.
 \item \code{"day"}: the days from the block's start. There are as many columns as the shortest block in
 the data has days; in a longer block, a few columns then average two days.
@@ -54,8 +54,8 @@ daylight saving moves the hours in summer.}
 \item{name}{String: the name of the matrix. The default is the formula's left side.}
 
 \item{onto}{Data frame to which the new columns are added, such as the result of
-\code{\link[=block_maxima]{block_maxima()}}. Rows are matched by the \code{by} columns, \code{year}, and \code{month} or \code{season}. Without
-\code{by}, one series serves all of its sites.}
+\code{\link[=block_maxima]{block_maxima()}}. Rows are matched by the \code{by} columns, \code{year}, and \code{month} or \code{season}.
+Without \code{by}, one series serves all of its sites.}
 }
 \value{
 A data frame: the \code{by} columns and \code{year} (and \code{month} or \code{season}), or else \code{onto}; the
@@ -63,8 +63,8 @@ matrix; and the number of missing time steps, under its name followed by \verb{_
 }
 \description{
 Averages a series by site, calendar block, and time within the block, into the matrix column that
-\code{\link[=mf]{mf()}} takes. With \code{onto}, \code{\link[=block_maxima]{block_maxima()}}, \code{mf_aggregate()} and \code{\link[=mfgev]{mfgev()}} lead from raw series to
-a fit.
+\code{\link[=mf]{mf()}} takes. With \code{onto}, \code{\link[=block_maxima]{block_maxima()}}, \code{mf_aggregate()} and \code{\link[=mfgev]{mfgev()}} lead from raw series
+to a fit.
 }
 \details{
 A time step with no row is missing, just as \code{NA} is, and each mean is over the values that are

@@ -30,7 +30,7 @@ or \code{~year + month}. Its values must sort in the order of time.}
 \item{by}{One-sided formula naming groups of rows, such as regions, that are each fitted on their
 own. See \link{cloudburst_sites}.}
 
-\item{...}{For \code{method = "bayes"}: \code{prior}, \code{chains}, \code{iter}, \code{warmup} and \code{target_accept}.}
+\item{...}{Must be empty.}
 
 \item{checkpoint}{\code{NULL}, or the path of a folder that keeps finished chunks, so that a run that
 was cut short resumes. See \link{cloudburst_large_runs}.}
@@ -63,7 +63,7 @@ With few blocks they remain somewhat too narrow.
 mean correlation.
 }
 
-\code{\link[=logLik]{logLik()}}, \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} are not adjusted, and favour large models when sites are dependent.
+\code{\link[=logLik]{logLik()}}, \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} are not adjusted: with dependent sites they favour large models.
 }
 
 \examples{

@@ -24,7 +24,7 @@
 
 \item{term}{String: the covariate's name; by default the first.}
 
-\item{clock}{Logical: draw the weights round a dial? The default is to do so for 24 or 12 columns.}
+\item{clock}{Logical: draw the weights round a dial? By default, for 24 or 12 columns.}
 
 \item{site}{One-sided formula naming the columns that identify a pooled site.}
 

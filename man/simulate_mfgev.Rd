@@ -56,9 +56,9 @@ correlation of its residuals' normal scores.}
 \description{
 \code{simulate_mfgev()} draws from the design of Dupuis and Trapin's appendix C. The location is
 \eqn{\kappa_0 + \kappa_1 w(\phi) \cdot x + \kappa_2 t} in block \eqn{t}, with Beta weights. Each
-column of the covariate is \code{scaling} times a Poisson count, and the sites' counts share a Gaussian
-copula. The paper does not give \code{rates}, \code{scaling} or \code{correlation}. Our defaults mimic the
-percentage of a month's 31 days with a storm system: 1\% on average, with a daily cycle.
+column of the covariate is \code{scaling} times a Poisson count, and the sites' counts share a
+Gaussian copula. The paper does not give \code{rates}, \code{scaling} or \code{correlation}. Our defaults mimic
+the percentage of a month's 31 days with a storm system: 1\% on average, with a daily cycle.
 }
 \details{
 \code{simulate()} draws new maxima from a fit, at its own covariates.

@@ -14,7 +14,8 @@ mfgev_trial <- function(design, replicates) {
     limits <- stats::confint(fit, level = level)[c(1:6, 6), ]
     values < limits[, 1] | values > limits[, 2]
   }
-  list(table = cbind(values, c(stats::coef(fit), NA), vapply(c(0.9, 0.95, 0.99), rejects, logical(7))),
+  rejections <- vapply(c(0.9, 0.95, 0.99), rejects, logical(7))
+  list(table = cbind(values, c(stats::coef(fit), NA), rejections),
        counts = c(boundary = fit$status == "boundary", failed_refits = fit$bootstrap$failed,
                   test_rejects = cloudburst::flat_weights_test(fit)$p.value < 0.05))
 }
@@ -26,14 +27,15 @@ mfgev_study <- function(samples = 100, replicates = 500) {
   rows <- lapply(seq_len(nrow(designs)), function(k) {
     set.seed(k)
     # Boundaries and failed refits are counted, and need not also warn.
-    trials <- suppressWarnings(classes = "cloudburst_warning", lapply(seq_len(samples), function(i) {
-      mfgev_trial(designs[k, ], replicates)
-    }))
+    trials <- suppressWarnings(classes = "cloudburst_warning", {
+      lapply(seq_len(samples), function(i) mfgev_trial(designs[k, ], replicates))
+    })
     tables <- simplify2array(lapply(trials, `[[`, "table"))
     rates <- apply(tables[, 3:5, , drop = FALSE], 1:2, mean)
     data.frame(
       designs[k, ], parameter = c("kappa0", "kappa1", "kappa2", "gamma", "xi", "phi", "flat"),
-      true = tables[, 1, 1], median = signif(apply(tables[, 2, , drop = FALSE], 1, stats::median), 4),
+      true = tables[, 1, 1],
+      median = signif(apply(tables[, 2, , drop = FALSE], 1, stats::median), 4),
       reject_90 = rates[, 1], reject_95 = rates[, 2], reject_99 = rates[, 3],
       t(rowSums(vapply(trials, `[[`, numeric(3), "counts"))), row.names = NULL
     )

@@ -3,8 +3,8 @@ series <- data.frame(site = rep(c("b", "a"), each = length(hours)), time = hours
                      temp = sin(seq_len(2 * length(hours))))
 
 by_hour <- function(rows, tz = "UTC") {
-  unname(tapply(rows$temp, list(format(rows$time, "%Y-%m", tz = tz), format(rows$time, "%H", tz = tz)),
-                mean, na.rm = TRUE))
+  cells <- lapply(c("%Y-%m", "%H"), function(code) format(rows$time, code, tz = tz))
+  unname(tapply(rows$temp, cells, mean, na.rm = TRUE))
 }
 
 test_that("columns are the means by hour of the day, whatever the order of the rows", {
@@ -66,9 +66,11 @@ test_that("`onto` joins by site and block, or gives one series to all sites", {
   joined <- mf_aggregate(temp ~ 1, series, ~time, "month", by = ~site, name = "x", onto = maxima)
   expect_equal(joined$x, alone$temp[c(8, 1, 6), ])
   expect_equal(joined$temp, maxima$temp)
-  shared <- mf_aggregate(temp ~ 1, series[series$site == "a", ], ~time, "month", name = "x", onto = maxima)
+  shared <- mf_aggregate(temp ~ 1, series[series$site == "a", ], ~time, "month", name = "x",
+                         onto = maxima)
   expect_equal(shared$x, alone$temp[c(4, 1, 2), ])
-  expect_refusal(mf_aggregate(temp ~ 1, series, ~time, "month", by = ~site, onto = maxima), "another `name`")
+  expect_refusal(mf_aggregate(temp ~ 1, series, ~time, "month", by = ~site, onto = maxima),
+                 "another `name`")
   expect_refusal(mf_aggregate(temp ~ 1, series, ~time, "month", by = ~site, onto = maxima[-3]),
                  "lacks the column `month`")
   expect_refusal(mf_aggregate(temp ~ 1, series, ~time, "month"), "is repeated")

@@ -33,7 +33,9 @@ test_that("covariates of different lengths share their weights between the param
   fit <- mfgev(y ~ mf(a, start = 4) + year + mf(b, "almon"), data, scale = term, shape = term)
   expect_named(weights(fit), c("a", "b"))
   expect_lt(max(abs(coef(fit) - truth) / sqrt(diag(vcov(fit)))), 3.5)
-  expect_plain_optimum(fit, function(p) sum(do.call(plain_gev_logs, c(list(data$y), parameters(p)))))
+  expect_plain_optimum(fit, function(p) {
+    sum(do.call(plain_gev_logs, c(list(data$y), parameters(p))))
+  })
   expect_equal(unname(as.list(predict(fit))), lapply(parameters(coef(fit)), drop))
   expect_equal(predict(fit, data[7, ]), predict(fit)[7, ], ignore_attr = TRUE)
 
@@ -140,7 +142,8 @@ test_that("pgev() and potfit() take mf() terms", {
     spread <- apply(bootfit(fit, 40, type)$bootstrap$coefficients, 1, sd)
     expect_lt(max(abs(log(spread / sqrt(diag(vcov(fit)))))), log(2))
   }
-  expect_equal(anova(update(fit, . ~ mf(x, "uniform")), fit)$p.value[2], flat_weights_test(fit)$p.value)
+  expect_equal(anova(update(fit, . ~ mf(x, "uniform")), fit)$p.value[2],
+               flat_weights_test(fit)$p.value)
   expect_s3_class(plot(fit), "ggplot")
   expect_s3_class(plot(fit, type = "qq"), "ggplot")
 })

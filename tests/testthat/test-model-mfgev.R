@@ -15,10 +15,12 @@ test_that("the covariance is the sandwich of the plain scores, clustered by bloc
 test_that("copying every site changes no error, interval or test", {
   copied <- update(fit, data = data[rep(seq_len(nrow(data)), 3), ])
   expect_equal(vcov(copied), vcov(fit), tolerance = 1e-6)
-  expect_equal(confint(copied, method = "profile"), confint(fit, method = "profile"), tolerance = 1e-4)
+  expect_equal(confint(copied, method = "profile"), confint(fit, method = "profile"),
+               tolerance = 1e-4)
   expect_equal(anova(copied)$p.value, anova(fit)$p.value, tolerance = 1e-5)
   tests <- lapply(list(fit, copied), function(small) {
-    large <- mfgev(y ~ mf(x, "beta2") + I(block + 1990), small$data, scale = ~mf(x, "beta2"), block = ~block)
+    large <- mfgev(y ~ mf(x, "beta2") + I(block + 1990), small$data,
+                   scale = ~mf(x, "beta2"), block = ~block)
     anova(small, large)
   })
   expect_equal(tests[[1]]$df[2], 3)
@@ -56,8 +58,8 @@ test_that("models with different weights or blocks are not compared", {
   expect_refusal(anova(fit, trend), "not nested")
   expect_refusal(anova(fit, update(fit, . ~ mf(x, "almon"))), "not nested")
   expect_refusal(anova(fit, update(fit, . ~ rowMeans(x) + block + site)), "not nested")
-  expect_refusal(anova(update(fit, scale = ~rowMeans(x)), update(fit, . ~ . + block, scale = ~mf(x))),
-                 "not nested")
+  expect_refusal(anova(update(fit, scale = ~rowMeans(x)),
+                       update(fit, . ~ . + block, scale = ~mf(x))), "not nested")
   expect_refusal(anova(fit, update(fit, . ~ . + block, block = NULL)), "same `block`")
 })
 
@@ -110,17 +112,22 @@ test_that("chunks and threads change nothing", {
   run <- function(by, threads, folder = function() NULL) {
     withr::local_seed(1)
     withr::local_options(cloudburst.threads = threads)
-    one <- mfgev(y ~ mf(x, start = "best"), halves, block = ~block, by = by, checkpoint = folder())
+    one <- suppressWarnings(classes = "cloudburst_warning", {
+      mfgev(y ~ mf(x, start = "best"), halves, block = ~block, by = by, checkpoint = folder())
+    })
     list(vcov(one), bootfit(one, 4, choose_start = TRUE, checkpoint = folder())$bootstrap,
          gof_test(one, 5, checkpoint = folder()))
   }
   root <- withr::local_tempdir()
-  for (by in list(NULL, ~half)) expect_identical(run(by, 2, function() tempfile(tmpdir = root)), run(by, 1))
+  for (by in list(NULL, ~half)) {
+    expect_identical(run(by, 2, function() tempfile(tmpdir = root)), run(by, 1))
+  }
 })
 
 test_that("the test of fit allows for dependence between sites", {
   withr::local_seed(1)
-  many <- simulate_mfgev(20 * 40, 20, c(5, 0, 0), copula = "gaussian", dependence = 0.8, rates = 1:3)
+  many <- simulate_mfgev(20 * 40, 20, c(5, 0, 0), copula = "gaussian", dependence = 0.8,
+                         rates = 1:3)
   p_values <- function(block) {
     fits <- suppressWarnings(mfgev(y ~ 1, many, block = block, by = ~I((block - 1) %/% 20)))
     gof_test(fits, 39)$p.value
