@@ -93,7 +93,8 @@ in_time_zone <- function(times, tz) {
 #' @return Their `labels`, and the column `of_row` in the series' order.
 #' @noRd
 within_columns <- function(within, series, times, calendar, block, start_month) {
-  if (!is.numeric(within)) within <- check_choice(within, c("hour", "day", "month"))
+  within <- if (is.numeric(within)) check_count(within) else
+    check_choice(within, c("hour", "day", "month"))
   # Sites share their times, and conversion to the calendar is slow.
   clock <- unique(series$clock)
   daily <- inherits(times, "Date")

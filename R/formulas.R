@@ -77,7 +77,7 @@ build_part <- function(frame, rows, mixed = FALSE) {
   terms <- without_mf_settings(attr(frame, "terms"), match(names(covariates), names(frame)))
   frame <- new_table(Map(usable_levels, take_rows(frame, rows), names(frame)), length(rows))
   attr(frame, "terms") <- terms
-  check_columns_differ(as.list(frame)[names(covariates)], covariates)
+  check_mf_variation(as.list(frame)[names(covariates)], covariates)
   design <- with_context(frame_design(frame, NULL, covariates), "Cannot build the design matrix")
   part <- list(
     terms = terms, xlevels = stats::.getXlevels(terms, frame),

@@ -227,12 +227,18 @@ mf_slope_positions <- function(designs, name) {
   }), use.names = FALSE)
 }
 
-check_columns_differ <- function(matrices, covariates) {
+# Weights need values that differ within the rows, and a slope needs rows that differ.
+check_mf_variation <- function(matrices, covariates) {
   for (k in seq_along(covariates)) {
     x <- matrices[[k]]
+    name <- backticked(covariates[[k]]$name)
     if (covariates[[k]]$weights != "uniform" && all(x == x[, 1])) {
-      abort("The columns of ", backticked(covariates[[k]]$name), " are all the same, so its ",
-            "weights cannot be estimated. Use one of them as an ordinary term.")
+      abort("The columns of ", name, " are all the same, so its weights cannot be estimated. ",
+            "Use one of them as an ordinary term.")
+    }
+    if (nrow(x) > 1 && all(is.finite(x)) && diff(range(rowMeans(x))) <= 1e-12 * max(abs(x))) {
+      abort("Every row of ", name, " has the same mean, so with flat weights it has no slope. ",
+            "Give the values themselves, not their shares or anomalies within the block.")
     }
   }
 }

@@ -57,6 +57,7 @@ test_that("a daily series goes by month, by day or into equal parts", {
   expect_equal(unname(mf_aggregate(day ~ 1, daily, ~date, "month", 3)$day[2, ]), c(5.5, 15.5, 25.5))
   expect_refusal(mf_aggregate(day ~ 1, daily, ~date, "month"), "For a daily series")
   expect_refusal(mf_aggregate(day ~ 1, daily, ~date, "month", 40), "`within` must be")
+  expect_refusal(mf_aggregate(day ~ 1, daily, ~date, "month", 1:2), "`within` must be")
   expect_refusal(mf_aggregate(day ~ 1, daily, ~date, "month", "month"), "needs `block`")
 })
 

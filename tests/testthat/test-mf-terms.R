@@ -174,6 +174,7 @@ test_that("bad terms are refused by name", {
   expect_refusal(mfgev(y ~ mf(x, "normal"), data), "`weights` must be one of")
   expect_refusal(mfgev(y ~ mf(x[, 1:2]), data), "at least 3 columns")
   expect_refusal(mfgev(y ~ mf(same), data), "all the same")
+  expect_refusal(mfgev(y ~ mf(x - rowMeans(x)), data), "the same mean")
   expect_refusal(mfgev(y ~ log1p(mf(x)), data), "outermost")
   expect_refusal(mfgev(y ~ mf(x):mf(x^2), data), "cannot interact")
   expect_refusal(mfgev(y ~ mf(x), data, scale = ~mf(x, start = 2)), "share one set of weights")
