@@ -41,7 +41,8 @@ interval_method <- function(fit, method) {
 warn_about_limits <- function(fit, result, site, method) {
   status <- fit$status[site]
   if (!has_sites(fit) && fit$status == "failed") warn("The fit failed, so the result is NA.")
-  lacking <- method != "none" & !is.na(result$estimate) & (is.na(result$lower) | is.na(result$upper))
+  lacking <- method != "none" & !is.na(result$estimate) &
+    (is.na(result$lower) | is.na(result$upper))
   if (!any(lacking)) {
     return(invisible())
   }

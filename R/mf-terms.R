@@ -35,6 +35,9 @@ mf_weightings <- c(beta = 1L, beta2 = 2L, almon = 2L, uniform = 0L)
 #' profile and bootstrap intervals let it vary. A limit equal to a bound means that the data set no
 #' limit on that side.
 #'
+#' The likelihood in \eqn{\phi} can have several peaks, above all with dependent sites. The fit and
+#' the bootstrap search among them, while profile and delta intervals describe the highest alone.
+#'
 #' With a slope of 0 the weights have no effect and cannot be estimated: see [flat_weights_test()].
 #'
 #' @param x Numeric matrix with a row for each row of the data, such as [mf_aggregate()] makes.
@@ -65,14 +68,21 @@ mf <- function(x, weights = c("beta", "uniform", "beta2", "almon"), start = 1) {
     abort("Weights need at least 3 columns, and ", backticked(name), " has ", q,
           ". Use `weights = \"uniform\"`, or its columns as ordinary terms.")
   }
-  is_best <- identical(start, "best")
-  if (!is_best && !(is.numeric(start) && length(start) == 1 && start %in% seq_len(q))) {
+  covariate <- list(name = name, weights = weights, start = check_start(start, q, name),
+                    length = q, labels = colnames(x) %||% as.character(seq_len(q)))
+  structure(as.double(x), dim = dim(x), mf = covariate)
+}
+
+# 0 stands for "best".
+check_start <- function(start, q, name) {
+  if (identical(start, "best")) {
+    return(0L)
+  }
+  if (!is.numeric(start) || length(start) != 1 || !start %in% seq_len(q)) {
     refuse("start", paste0("\"best\" or a whole number from 1 to ", q, " (the columns of ",
                            backticked(name), ")"), start)
   }
-  covariate <- list(name = name, weights = weights, start = if (is_best) 0L else as.integer(start),
-                    length = q, labels = colnames(x) %||% as.character(seq_len(q)))
-  structure(as.double(x), dim = dim(x), mf = covariate)
+  as.integer(start)
 }
 
 # So that mf() is found in a script that calls cloudburst::mfgev() without attaching the package.

@@ -16,8 +16,8 @@
 #'   With few blocks they remain somewhat too narrow.
 #' * [anova()] and [flat_weights_test()] adjust their likelihood ratios.
 #' * [bootfit()] resamples whole blocks within strata.
-#' * [gof_test()] and [simulate()][simulate_mfgev] draw from a Gaussian copula with the residuals'
-#'   mean correlation.
+#' * [gof_test()] and [simulate()][simulate_mfgev] draw from a Gaussian copula with the mean
+#'   correlation of the residuals.
 #'
 #' [logLik()], [AIC()] and [BIC()] are not adjusted: with dependent sites they favour large models.
 #'
