@@ -48,7 +48,7 @@ fit_bayes_regression <- function(setup, class, call, ..., prior = list(), chains
   sampler <- sampler_settings(chains, iter, warmup, target_accept)
   prior <- check_regression_prior(prior, names(setup$parts))
   labels <- coefficient_names(setup$parts)
-  check_draws_fit(sampler, length(labels), site_count(setup))
+  check_draws_fit(sampler, length(labels) * site_count(setup))
   result <- sample_sites(rust_bayes_regression, setup, problem_for_sites, names = labels,
                          prior = prior, sampler = sampler, checkpoint = checkpoint)
   has_peaks <- !is.null(setup$series)
@@ -107,8 +107,8 @@ model_title.cloudburst_bayes <- function(fit) paste("Bayesian", NextMethod())
 
 # The regression with its posterior means as estimates, for the verbs that go row by row.
 at_posterior_mean <- function(fit) {
-  class(fit) <- append(setdiff(class(fit), "cloudburst_bayes"), "cloudburst_ml", length(class(fit)) - 2)
-  fit
+  own <- setdiff(class(fit), c("cloudburst_bayes", "cloudburst_fit"))
+  structure(fit, class = c(own, "cloudburst_ml", "cloudburst_fit"))
 }
 
 #' @export

@@ -15,8 +15,8 @@ sampler_settings <- function(chains, iter, warmup, target_accept) {
        target_accept = check_number(target_accept, 0, 1, open = TRUE))
 }
 
-check_draws_fit <- function(sampler, variables, sites) {
-  values <- as.double(sampler$chains) * sampler$draws * variables * sites
+check_draws_fit <- function(sampler, variables) {
+  values <- as.double(sampler$chains) * sampler$draws * variables
   if (values > most_replicate_values) {
     abort("The draws would take ", round(values * 8 / 2^30), " GB of memory. Lower `iter` or ",
           "`chains`, or fit fewer sites at a time.")
@@ -49,8 +49,9 @@ new_bayes_fit <- function(setup, result, labels, sampler, classes, call) {
   size <- length(labels)
   sites <- length(failed)
   draws <- array(result$draws, c(sampler$draws * sampler$chains, size, sites))
-  covariance <- vapply(seq_len(sites), function(site) stats::cov(matrix(draws[, , site], ncol = size)),
-                       diag(size))
+  covariance <- vapply(seq_len(sites), function(site) {
+    stats::cov(matrix(draws[, , site], ncol = size))
+  }, diag(size))
   estimates <- list(
     coefficients = matrix(colMeans(draws), size, dimnames = list(labels, NULL)),
     vcov = array(covariance, c(size, size, sites), list(labels, labels, NULL))
@@ -64,7 +65,7 @@ new_bayes_fit <- function(setup, result, labels, sampler, classes, call) {
     format_version = format_version
   ), setup)
   fit$message <- ifelse(failed, result$reasons, sampler_doubts(fit, result$saturated))
-  structure(fit, class = c(if (!is.null(setup$sites)) "cloudburst_sites", classes, "cloudburst_fit"))
+  structure(fit, class = c(if (has_sites(setup)) "cloudburst_sites", classes, "cloudburst_fit"))
 }
 
 refuse_single_site <- function(setup, reasons) {
@@ -138,6 +139,6 @@ with_site_draws <- function(fit, fits, site) {
 #' @param ... The binding's other fields, and `checkpoint`.
 #' @noRd
 sample_sites <- function(binding, setup, share, ...) {
-  run_chunks(binding, site_count(setup), function(sites) list(problem = share(setup$problem, sites)),
-             ..., seed = draw_seed(), .label = "Sampling")
+  fields <- function(sites) list(problem = share(setup$problem, sites))
+  run_chunks(binding, site_count(setup), fields, ..., seed = draw_seed(), .label = "Sampling")
 }

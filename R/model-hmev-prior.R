@@ -41,8 +41,8 @@ check_hmev_prior <- function(prior) {
 #' @export
 print.cloudburst_hmev_prior <- function(x, ...) {
   typical <- c(
-    mu_delta = paste("the scale that gives a mean event of",
-                     if (is.null(x$intensity)) "the record's own" else in_digits(x$intensity)),
+    mu_delta = paste("the scale at which the mean event is",
+                     if (is.null(x$intensity)) "the record's" else in_digits(x$intensity)),
     sigma_delta = paste(in_digits(x$scale_spread), "times that"), mu_gamma = in_digits(x$shape),
     sigma_gamma = in_digits(x$shape * x$shape_spread)
   )

@@ -6,8 +6,8 @@
 #'
 #' `"gev"` and `"pot"` are the [Bayesian regressions][cloudburst_bayes_regression] with their
 #' default priors, and a `target_accept` of at least 0.95. `"pot"` takes the events above the 95%
-#' quantile of the training events. The lag for declustering
-#' comes from the whole record; all else comes from the training years.
+#' quantile of the training events. The lag for declustering comes from the whole record; all else
+#' comes from the training years.
 #'
 #' @inheritParams hmev
 #' @inheritParams model_scores
@@ -40,8 +40,8 @@ hmev_validate <- function(formula, data, time, train = c(10, 20, 30, 40, 50), te
   request <- list(
     models = models, test = check_count(test, 2), prior = check_hmev_prior(prior),
     parent = check_choice(parent, c("weibull", "gamma")), min_period = check_number(min_period, 1),
-    sampler = sampler_settings(chains, iter, warmup, target_accept), ndraws = check_count(ndraws, 2),
-    regression_accept = max(regression_accept, target_accept),
+    sampler = sampler_settings(chains, iter, warmup, target_accept),
+    regression_accept = max(regression_accept, target_accept), ndraws = check_count(ndraws, 2),
     years = monte_carlo_years(method, years)
   )
   replicates <- check_count(replicates, upper = 1e6)
@@ -85,7 +85,8 @@ validation_table <- function(setup, splits, models, request, result) {
          sample = ifelse(in_sample, "train", "test"),
          n = ifelse(in_sample, splits$train, request$test)),
     score_table(matrix(values[1:10, ], 5), in_sample),
-    list(rhat = values[11, trial], ess = values[12, trial], divergent = as.integer(values[13, trial]),
+    list(rhat = values[11, trial], ess = values[12, trial],
+         divergent = as.integer(values[13, trial]),
          message = ifelse(is.na(setup$refusal[splits$site]), reasons, setup$refusal[splits$site]))
   )
   failed <- sum(nzchar(result$reasons))
@@ -94,7 +95,9 @@ validation_table <- function(setup, splits, models, request, result) {
   doubts <- which(!is.na(setup$doubt))
   problems <- c(
     if (failed) paste(failed, "could not be made (see `message`)"),
-    if (poor) paste(poor, "have a poor `rhat`, `ess` or `divergent` (raise `iter` or `target_accept`)"),
+    if (poor) {
+      paste(poor, "have a poor `rhat`, `ess` or `divergent` (raise `iter` or `target_accept`)")
+    },
     if (length(doubts)) {
       paste0("some are in doubt", naming_sites(setup, doubts), ": ", setup$doubt[doubts[1]])
     }

@@ -78,7 +78,7 @@ as_daily <- function(times, sites) {
     return(times)
   }
   if (any(order_series(times, sites)$step < 23 * 3600)) {
-    abort("`time` has steps shorter than a day, and this model takes daily amounts: sum each day's.")
+    abort("`time` has steps shorter than a day, and the model takes daily amounts: sum each day.")
   }
   as.Date(as.POSIXlt(times))
 }

@@ -10,7 +10,7 @@
 #'
 #' The intervals are much narrower than a GEV's, because the ordinary days fix the tail. **They hold
 #' only if the parent distribution does.** `summary()` therefore compares the observed maxima with
-#' the fit, and a clear disagreement warns. A small `threshold`, such as 1 mm, often mends it.
+#' the fit, and a clear disagreement warns. A `threshold` of 1 or 2 mm can lessen it.
 #'
 #' @section From days to events:
 #' A day with `NA` or with no row is missing, so dry days must be present as zeros. A year that
@@ -27,7 +27,7 @@
 #' the value at the covariates' means over the fitted years.
 #'
 #' @inheritParams gevfit
-#' @param formula Formula: every day's amount on the left, and `1` or yearly covariates on the right.
+#' @param formula Formula: every day's amount on the left, `1` or yearly covariates on the right.
 #' @param data Data frame with one row for each day (and site), in any order.
 #' @param time One-sided formula naming the dates.
 #' @param prior The result of [hmev_prior()].
@@ -61,18 +61,21 @@ hmev <- function(formula, data, time, prior = hmev_prior(), threshold = 0, declu
                  parent = c("weibull", "gamma"), start_month = 1, warmup = NULL,
                  target_accept = 0.8, checkpoint = NULL) {
   check_dots_empty(...)
-  model <- list(prior = check_hmev_prior(prior), parent = check_choice(parent, c("weibull", "gamma")))
+  model <- list(prior = check_hmev_prior(prior),
+                parent = check_choice(parent, c("weibull", "gamma")))
   sampler <- sampler_settings(chains, iter, warmup, target_accept)
   setup <- hmev_setup(formula, data, time, threshold, decluster, max_missing, by, start_month)
   terms <- coefficient_names(setup$parts)
   labels <- c("mu_delta", "sigma_delta", "mu_gamma", "sigma_gamma", "lambda", terms[-1])
   # While a site is sampled, its years' scales and shapes are kept too.
-  check_draws_fit(sampler, length(labels) * site_count(setup) + 2 * max(diff(setup$problem$starts)), 1)
+  yearly <- 2 * max(diff(setup$problem$starts))
+  check_draws_fit(sampler, length(labels) * site_count(setup) + yearly)
   result <- sample_sites(rust_hmev, setup, years_for_sites, names = terms, prior = model$prior,
                          parent = model$parent, sampler = sampler, checkpoint = checkpoint)
   result$reasons <- explained_refusals(setup, result$reasons)
   setup$years <- with_yearly_parameters(setup$years, result$yearly, c("delta", "gamma"))
-  model$centre <- matrix(result$centre, length(terms), dimnames = list(c("offset", terms[-1]), NULL))
+  model$centre <- matrix(result$centre, length(terms),
+                         dimnames = list(c("offset", terms[-1]), NULL))
   fit <- new_bayes_fit(c(setup, model), result, labels, sampler,
                        c("cloudburst_hmev", "cloudburst_bayes"), match.call())
   fit$maxima_check <- check_of_maxima(fit)
@@ -137,8 +140,8 @@ maxima_doubts <- function(fit) {
   check <- fit$maxima_check
   joined_doubts(
     doubt_if(abs(check$z) > 3.5, sprintf(paste(
-      "%.0f%% of the annual maxima are above the fitted median, so the parent distribution does not",
-      "suit this record and return levels are probably too %s; try a higher `threshold`, and",
+      "%.0f%% of the annual maxima are above the fitted median, so the parent distribution does",
+      "not suit this record and return levels are probably too %s; try a higher `threshold`, and",
       "compare with gevfit()"
     ), 100 * check$above, ifelse(check$z > 0, "low", "high"))),
     doubt_if(check$record < 5e-4, sprintf(paste(

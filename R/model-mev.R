@@ -39,9 +39,10 @@ mevfit <- function(formula, data, time, method = c("mev", "smev"), threshold = 0
                    max_missing = 30, by = NULL, ..., censor = 0, start_month = 1) {
   check_dots_empty(...)
   check_no_covariates(formula)
-  model <- list(method = check_choice(method, c("mev", "smev")), censor = check_number(censor, 0, 0.999))
-  fit <- c(hmev_setup(formula, data, time, threshold, decluster, max_missing, by, start_month), model)
-  class(fit) <- c("cloudburst_mev", "cloudburst_fit")
+  model <- list(method = check_choice(method, c("mev", "smev")),
+                censor = check_number(censor, 0, 0.999))
+  setup <- hmev_setup(formula, data, time, threshold, decluster, max_missing, by, start_month)
+  fit <- structure(c(setup, model), class = c("cloudburst_mev", "cloudburst_fit"))
   result <- ask_draws(fit, rust_mev, replicates = 0L, seed = c(0, 0), .label = "Fitting")
   reasons <- explained_refusals(fit, result$reasons)
   refuse_single_site(fit, reasons)
@@ -85,7 +86,9 @@ sparse_years <- function(fit) {
 }
 
 #' @export
-model_title.cloudburst_mev <- function(fit) c(mev = "MEV fit", smev = "Simplified MEV fit")[[fit$method]]
+model_title.cloudburst_mev <- function(fit) {
+  c(mev = "MEV fit", smev = "Simplified MEV fit")[[fit$method]]
+}
 
 #' @export
 site_fit.cloudburst_mev <- function(fits, site) site_record(fits, site)

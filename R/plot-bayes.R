@@ -27,9 +27,9 @@
 #' plot(fit, compare = list(GEV = gevfit(prcp ~ 1, maxima, method = "bayes")))
 #' plot(fit, type = "posterior", nsim = 20)
 #' @export
-plot.cloudburst_bayes <- function(x, type = c("return_level", "trace", "posterior", "prior", "qq", "trend"),
-                                  period = NULL, newdata = NULL, against = NULL, compare = NULL,
-                                  observed = NULL, nsim = 100, level = 0.95, method = NULL, ...) {
+plot.cloudburst_bayes <- function(x, type = "return_level", period = NULL, newdata = NULL,
+                                  against = NULL, compare = NULL, observed = NULL, nsim = 100,
+                                  level = 0.95, method = NULL, ...) {
   check_dots_empty(...)
   type <- check_choice(type, c("return_level", "trace", "posterior", "prior", "qq", "trend"))
   level <- check_level(level)
@@ -80,7 +80,7 @@ compared_fits <- function(fit, compare) {
     refuse("compare", "a list of fits to one site", compare)
   }
   fits <- c(list(fit), compare)
-  titles <- sub(" fit( \\(Weibull parent\\))?", "", vapply(fits, function(one) model_title(one), ""))
+  titles <- vapply(fits, function(one) sub(" fit( \\(Weibull parent\\))?", "", model_title(one)), "")
   given <- names(fits) %||% character(length(fits))
   stats::setNames(fits, make.unique(ifelse(nzchar(given), given, titles), sep = " "))
 }
@@ -118,9 +118,9 @@ plot_level_curves <- function(fit, compare, observed, period, newdata, level, me
                  list(model = factor(rep(name, length(period)), names(fits))))
   }, fits, names(fits), c(list(method), vector("list", length(fits) - 1))))
   values <- vapply(newdata[covariates], function(x) toString(format(x, digits = 3), 20), "")
+  unit <- if (inherits(fit, "cloudburst_gev")) "blocks" else "years"
   new_plot(curves, ggplot2::aes(.data$period, .data$estimate), y = response_label(fit),
-           x = paste0("Return period (", if (inherits(fit, "cloudburst_gev")) "blocks" else "years", ")"),
-           caption = band_caption(level),
+           x = paste0("Return period (", unit, ")"), caption = band_caption(level),
            subtitle = if (length(values)) paste("At", toString(paste(covariates, "=", values)))) +
     band_layer(ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$model)) +
     ggplot2::geom_line(ggplot2::aes(colour = .data$model)) +
@@ -148,18 +148,21 @@ record_densities <- function(record, threshold, bandwidths = NULL) {
 
 plot_predictive_check <- function(fit, nsim, prior) {
   problem <- fit$problem
-  observed <- record_densities(list(largest = problem$y - problem$threshold, counts = problem$events,
-                                    excesses = problem$excesses), problem$threshold)
+  record <- list(largest = problem$y - problem$threshold, counts = problem$events,
+                 excesses = problem$excesses)
+  observed <- record_densities(record, problem$threshold)
   simulated <- simulated_years(fit, nsim, prior, TRUE)
   sim <- factor(rep(seq_len(nsim), each = length(problem$y)))
-  records <- Map(list, largest = split(simulated$largest, sim), counts = split(simulated$counts, sim),
+  records <- Map(list, largest = split(simulated$largest, sim),
+                 counts = split(simulated$counts, sim),
                  excesses = split(simulated$excesses, rep.int(sim, simulated$counts)))
   curves <- lapply(records, record_densities, problem$threshold, attr(observed, "bandwidths"))
   panels <- c("log10 annual maximum", "Events in a year", "log10 amount of an event")
   as_table <- function(curves) {
     all <- do.call(rbind, curves)
     new_table(list(panel = factor(panels[all[, "panel"]], panels), x = all[, "x"],
-                   density = all[, "density"], sim = rep(seq_along(curves), vapply(curves, nrow, 0L))))
+                   density = all[, "density"],
+                   sim = rep(seq_along(curves), vapply(curves, nrow, 0L))))
   }
   curves <- as_table(curves)
   # The smallest simulated amounts run far below any gauge's resolution.

@@ -97,8 +97,8 @@ peak_fit_maxima <- function(fit) {
   stretches <- which(problem$count == 0)
   site <- problem_sites(fit)[stretches]
   if (!all(row_changes(site) | row_changes(problem$year[stretches]))) {
-    abort("The covariates change within the year, so the annual maxima have no simple distribution. ",
-          "log_lik(type = \"years\") still applies.", class = "cloudburst_no_maxima")
+    abort("The covariates change within the year, so the annual maxima have no simple ",
+          "distribution. log_lik(type = \"years\") still applies.", class = "cloudburst_no_maxima")
   }
   y <- vapply(split(fit$series$y, fit$series$stretch), max, 0, USE.NAMES = FALSE)
   whole <- problem$exposure[stretches] * 365.25 >= 335 - 1e-6
@@ -121,5 +121,6 @@ query_maxima <- function(fit, binding, maxima, ...) {
 
 # A matrix with a row for each of `ndraws` draws and a column for each maximum.
 posterior_values <- function(fit, maxima, quantity, ndraws) {
-  matrix(query_maxima(fit, rust_posterior_values, maxima, quantity = quantity, ndraws = ndraws), ndraws)
+  values <- query_maxima(fit, rust_posterior_values, maxima, quantity = quantity, ndraws = ndraws)
+  matrix(values, ndraws)
 }

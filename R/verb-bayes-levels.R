@@ -6,8 +6,7 @@
 #' For [hmev()] the annual maximum has the cdf \eqn{E[\{1 - \lambda S(y)\}^{366}]}, where \eqn{S} is
 #' the parent's survival function and the mean is over the year's scale and shape. Quadrature finds
 #' exceedance probabilities down to 1e-6 with a relative error under 1e-4. The paper instead
-#' averages 50 random years for each draw. That widens the intervals by its own noise, and biases
-#' the levels low at long periods, since so few years miss the rare wet ones.
+#' averages 50 random years for each draw. That widens the intervals by its own noise.
 #'
 #' `risk_change()` gives posterior medians, so that its quantities agree with each other.
 #'
@@ -44,12 +43,14 @@ return_level.cloudburst_bayes <- function(fit, period, newdata = NULL, level = 0
 
 #' @rdname cloudburst_bayes_levels
 #' @export
-exceedance_prob.cloudburst_bayes <- function(fit, value, newdata = NULL, level = 0.95, method = NULL,
-                                             ..., estimate = c("mean", "median"), years = 50) {
+exceedance_prob.cloudburst_bayes <- function(fit, value, newdata = NULL, level = 0.95,
+                                             method = NULL, ..., estimate = c("mean", "median"),
+                                             years = 50) {
   check_dots_empty(...)
   value <- check_values_asked(value)
+  estimate <- check_choice(estimate, c("mean", "median"))
   table <- drawn_tail_table(fit, list(value = value), value, "probability", newdata, level,
-                            check_choice(estimate, c("mean", "median")), integration(fit, method, years))
+                            estimate, integration(fit, method, years))
   warn_below_events(fit, table, table$value)
 }
 
@@ -106,8 +107,14 @@ query_draws <- function(fit, binding, site, rows, values, ...) {
 drawn_intervals <- function(fit, site, rows, values, level, ...) {
   level <- check_level(level)
   if (!has_sites(fit) && fit$status == "failed") warn("The fit failed, so the result is NA.")
-  found <- matrix(query_draws(fit, rust_posterior_intervals, site, rows, rep(list(values), length(site)),
-                              level = level, ..., .label = "Finding intervals"), 3)
+  found <- query_draws(fit, rust_posterior_intervals, site, rows, rep(list(values), length(site)),
+                       level = level, ..., .label = "Finding intervals")
+  interval_table(found)
+}
+
+# From a vector of estimate, lower and upper, one interval after another.
+interval_table <- function(values) {
+  found <- matrix(values, 3)
   new_table(list(estimate = found[1, ], lower = found[2, ], upper = found[3, ]))
 }
 
@@ -168,12 +175,13 @@ drawn_rate_ratios <- function(fit, designs, rows, sites, level) {
     ratios <- exp(predictor_draws(fit, 1, designs, rows, site) %*% c(-1, 1))
     c(stats::median(ratios), central_limits(ratios, level))
   }, rows, sites)
-  new_table(list(estimate = found[1, ], lower = found[2, ], upper = found[3, ]))
+  interval_table(found)
 }
 
 #' @rdname cloudburst_bayes_levels
 #' @export
-design_life_level.cloudburst_bayes <- function(fit, newdata, prob, level = 0.95, duration = 1, ...) {
+design_life_level.cloudburst_bayes <- function(fit, newdata, prob, level = 0.95, duration = 1,
+                                               ...) {
   check_dots_empty(...)
   life <- design_lives(fit, newdata, prob, duration)
   sites <- unique(life$site)

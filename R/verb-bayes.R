@@ -6,7 +6,8 @@
 #' `summary()` and `tidy()` give each coefficient's rank-normalised split R-hat, its bulk and tail
 #' effective sample sizes and the Monte Carlo error of its mean. A fit warns, and says what to do,
 #' if an R-hat is above 1.01, an effective size is below 400, or more than 1 transition in 400
-#' diverged. `summary()` and `glance()` count the divergences however few they are.
+#' diverged. `summary()` and `glance()` count the divergences however few they are. A trajectory
+#' that ends by stepping out of a regression's support is not one.
 #'
 #' For a regression, [predict()], [fitted()], [residuals()] and [augment()] use the posterior means
 #' of the coefficients, and [simulate()] makes each record from its own draw. There is no maximised
@@ -53,10 +54,7 @@ summary.cloudburst_bayes <- function(object, level = 0.95, ...) {
 }
 
 sampler_in_words <- function(fit) {
-  worst <- function(name, pick) {
-    values <- worst_diagnostic(fit, name)[fit$status != "failed"]
-    pick(values)
-  }
+  worst <- function(name, pick) pick(worst_diagnostic(fit, name)[fit$status != "failed"])
   sprintf(
     "Sampler: R-hat is at most %.3f; effective sizes are at least %.0f (bulk) and %.0f (tail); %s.",
     worst("rhat", max), worst("ess_bulk", min), worst("ess_tail", min),
@@ -101,12 +99,11 @@ vcov.cloudburst_bayes <- function(object, ...) vcov.cloudburst_ml(object)
 
 # For each site, the coefficients at `position`.
 credible_intervals <- function(fit, position, level) {
-  cells <- as.vector(outer(position, length(coefficient_labels(fit)) * (seq_len(site_count(fit)) - 1), `+`))
+  cells <- matrix(seq_along(fit$coefficients), ncol = site_count(fit))[position, ]
   count <- draw_count(fit)
-  limits <- vapply(cells, function(cell) {
-    central_limits(fit$draws[(cell - 1) * count + seq_len(count)], level)
-  }, c(0, 0))
-  new_table(list(estimate = as.vector(fit$coefficients)[cells], lower = limits[1, ], upper = limits[2, ]))
+  interval_table(vapply(cells, function(cell) {
+    c(fit$coefficients[cell], central_limits(fit$draws[(cell - 1) * count + seq_len(count)], level))
+  }, numeric(3)))
 }
 
 central_limits <- function(draws, level) {
@@ -131,7 +128,8 @@ tidy.cloudburst_bayes <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   columns <- list(term = rep(labels, site_count(x)), estimate = as.vector(x$coefficients),
                   std.error = standard_errors(x))
   if (check_flag(conf.int)) {
-    intervals <- credible_intervals(x, seq_along(labels), check_number(conf.level, 0, 1, open = TRUE))
+    level <- check_number(conf.level, 0, 1, open = TRUE)
+    intervals <- credible_intervals(x, seq_along(labels), level)
     columns <- c(columns, list(conf.low = intervals$lower, conf.high = intervals$upper))
   }
   with_sites(x, new_table(c(columns, x$diagnostics)))
@@ -143,7 +141,8 @@ glance.cloudburst_bayes <- function(x, ...) {
   check_dots_empty(...)
   worst <- sapply(c("rhat", "ess_bulk", "ess_tail"), worst_diagnostic, fit = x, simplify = FALSE)
   columns <- c(
-    list(status = x$status, message = x$message, logLik = rep(NA_real_, site_count(x)), nobs = x$nobs),
+    list(status = x$status, message = x$message, logLik = rep(NA_real_, site_count(x)),
+         nobs = x$nobs),
     if (inherits(x, "cloudburst_hmev")) record_counts(x), worst, list(divergent = x$divergent)
   )
   columns$threshold <- x$threshold
@@ -161,7 +160,7 @@ logLik.cloudburst_bayes <- function(object, ...) {
 
 #' @export
 anova.cloudburst_bayes <- function(object, ...) {
-  refuse_likelihood("anova()", "Compare fits by model_scores(), or by log_lik() and the loo package")
+  refuse_likelihood("anova()", "Compare fits by model_scores(), or by log_lik() and loo")
 }
 
 #' @export

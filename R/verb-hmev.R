@@ -24,7 +24,8 @@ predict.cloudburst_hmev <- function(object, newdata = NULL, type = c("parameters
   check_dots_empty(...)
   if (check_choice(type, c("parameters", "median")) == "median") {
     medians <- return_level(object, 2, newdata)$estimate
-    return(if (is.null(newdata) && !has_covariates(object)) medians[problem_sites(object)] else medians)
+    one_for_each_site <- is.null(newdata) && !has_covariates(object)
+    return(if (one_for_each_site) medians[problem_sites(object)] else medians)
   }
   at <- if (is.null(newdata)) fitted_rows(object) else scenarios(object, newdata)
   means <- matrix(object$coefficients, ncol = site_count(object))
@@ -120,8 +121,10 @@ hmev_in_words <- function(fit, table, level) {
   check <- fit$maxima_check
   covariates <- plain_slopes(fit)[-1]
   slopes <- table[-(1:5), ]
+  # The mean of a centred column is rounding noise.
+  centre <- fit$centre[-1] * (abs(fit$centre[-1]) > 1e-12 * max(abs(fit$problem$designs$leading$x)))
   trends <- sprintf(
-    "Trend: one unit more of %s changes the typical event (mu_delta) by %s (%s%% interval %s to %s).",
+    "Trend: one unit more of %s changes the events' scale by %s (%s%% interval %s to %s).",
     covariates, effect_size("scale", slopes$estimate), 100 * level,
     effect_size("scale", slopes$conf.low), effect_size("scale", slopes$conf.high)
   )
@@ -129,7 +132,7 @@ hmev_in_words <- function(fit, table, level) {
     trends[!is.na(covariates)],
     if (nrow(slopes)) {
       paste0("mu_delta is for ", toString(paste(fit$parts$mu_delta$columns[-1], "=",
-                                                in_digits(fit$centre[-1], 5))), ".")
+                                                in_digits(centre, 5))), ".")
     },
     sprintf(paste(
       "Check: %.0f%% of the annual maxima are above the fitted median, and their mean rank is %.1f",

@@ -2,8 +2,8 @@
 #' @param replicates Whole number of series in each scenario, a multiple of 10.
 #' @param ... The sampler's arguments of `hmev_validate()`.
 hmev_simulation <- function(replicates = 100, ...) {
-  batches <- expand.grid(batch = seq_len(replicates / 10),
-                         scenario = c("gp", "gamma", "weibull", "dynamic"), stringsAsFactors = FALSE)
+  batches <- expand.grid(batch = seq_len(replicates / 10), stringsAsFactors = FALSE,
+                         scenario = c("gp", "gamma", "weibull", "dynamic"))
   do.call(rbind, Map(function(batch, scenario) {
     series <- hmev_scenario(scenario, years = 550, replicates = 10)
     # Each fit's diagnostics are in the table, and are summarised from there.

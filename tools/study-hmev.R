@@ -13,11 +13,11 @@ save_results <- function(table, name = study) {
 keep_scores <- function(scores) {
   saveRDS(scores, sprintf("out/hmev-%s.rds", study))
   fits <- scores[scores$sample == "train", ]
-  save_results(name = paste0(study, "-sampler"), do.call(rbind, by(fits, fits$model, function(one) {
-    data.frame(model = one$model[1], fits = nrow(one), failed = sum(is.na(one$lppd)),
-               worst_rhat = max(one$rhat, na.rm = TRUE), median_ess = median(one$ess, na.rm = TRUE),
-               divergent = sum(one$divergent, na.rm = TRUE))
-  })))
+  save_results(name = paste0(study, "-sampler"), data.frame(
+    fits = nrow(fits), failed = sum(is.na(fits$lppd)), worst_rhat = max(fits$rhat, na.rm = TRUE),
+    median_ess = median(fits$ess, na.rm = TRUE),
+    hmev_divergent = sum(fits$divergent[fits$model == "hmev"], na.rm = TRUE)
+  ))
   scores
 }
 
@@ -34,7 +34,8 @@ simulate_record <- function(p, parent, dates) {
   counts <- rbinom(years, 366, p[5])
   wet <- which(as.POSIXlt(dates)$yday < counts[year])
   draw <- if (parent == "gamma") rgamma else rweibull
-  replace(numeric(length(dates)), wet, draw(length(wet), shape[year[wet]], scale = scale[year[wet]]))
+  amounts <- draw(length(wet), shape[year[wet]], scale = scale[year[wet]])
+  replace(numeric(length(dates)), wet, amounts)
 }
 
 # Simulation-based calibration: the truth, drawn from the prior, has a uniform rank among the draws.
@@ -53,10 +54,12 @@ calibrate <- function(case, parent, years, rate, formula, records) {
     chains = 1, iter = 697, warmup = 400, parent = parent, by = ~site
   ))
   fitted <- which(glance(fits)$status != "failed")
-  ranks <- sapply(fitted, function(site) rowSums(t(as.matrix(fits[[site]])[3 * 1:99, ]) < truth[, site]))
+  ranks <- sapply(fitted, function(site) {
+    rowSums(t(as.matrix(fits[[site]])[3 * 1:99, ]) < truth[, site])
+  })
   do.call(rbind, lapply(rownames(ranks), function(term) {
     counts <- tabulate(ranks[term, ] %/% 10 + 1, 10)
-    data.frame(case, term, records = length(fitted), divergent = sum(glance(fits)$divergent[fitted]),
+    data.frame(case, term, records = length(fitted), divergent = sum(fits$divergent[fitted]),
                p_value = chisq.test(counts)$p.value, tenth = t(counts))
   }))
 }

@@ -24,7 +24,7 @@ test_that("the Poisson-GP's posterior and yearly log-likelihood match plain R", 
                 warmup = 500, prior = list(shape = c(0, 0.2)))
   x <- daily$prcp[daily$prcp > 55] - 55
   log_likelihood <- function(g) {
-    sizes <- sapply(x, function(x) -(1 + 1 / g[, 3]) * log(pmax(1 + g[, 3] * x / exp(g[, 2]), 1e-300)))
+    sizes <- -(1 + 1 / g[, 3]) * log(pmax(1 + outer(g[, 3] / exp(g[, 2]), x), 1e-300))
     rowSums(sizes) + length(x) * (g[, 1] - g[, 2]) - 20 * exp(g[, 1])
   }
   g <- about(fit)
@@ -44,7 +44,8 @@ test_that("the Poisson-GP's posterior and yearly log-likelihood match plain R", 
 test_that("trends do not depend on units or coding, and lie near the likelihood's", {
   set.seed(3)
   fit <- gevfit(max_mm ~ year, maxima, scale = ~year, method = "bayes")
-  other <- gevfit(max_mm / 1e5 ~ I((year - 1970) / 10), maxima, scale = ~ I(-year), method = "bayes")
+  other <- gevfit(max_mm / 1e5 ~ I((year - 1970) / 10), maxima, scale = ~ I(-year),
+                  method = "bayes")
   table <- tidy(fit)[c(2, 4, 5), ]
   expect_lt(max(abs(coef(other)[c(2, 4, 5)] * c(1e4, -1, 1) - table$estimate) / table$mcse), 5)
   best <- coef(gevfit(max_mm ~ year, maxima, scale = ~year))[c(2, 4, 5)]

@@ -18,9 +18,9 @@ test_that("the scenarios have the paper's counts and amounts", {
 
 test_that("the driver's scores are those of the public fits to some training years", {
   set.seed(2)
-  record <- hmev_record(8)
+  record <- hmev_record(8, mu_delta = 4 * 1.25^(1:8), mu_gamma = 1.2)
   scores <- briefly(hmev_validate, prcp ~ 1, record, ~date, train = 6, test = 2, replicates = 1,
-                    iter = 2200, ndraws = 4000)
+                    iter = 2200, ndraws = 4000, decluster = FALSE)
   maxima <- block_maxima(prcp ~ 1, record, ~date)
   pairs <- combn(8, 2, simplify = FALSE)
   lppd <- function(fit, test) c(model_scores(fit)$lppd, model_scores(fit, maxima[test, ])$lppd)
@@ -32,7 +32,7 @@ test_that("the driver's scores are those of the public fits to some training yea
   test <- pairs[[which.min(gaps)]]
   train <- record[!record$year %in% (1950 + test), ]
   threshold <- quantile(train$prcp[train$prcp > 0], 0.95, names = FALSE)
-  fits <- list(hmev = briefly(hmev, prcp ~ 1, train, ~date, iter = 1200),
+  fits <- list(hmev = briefly(hmev, prcp ~ 1, train, ~date, decluster = FALSE, iter = 1200),
                pot = briefly(potfit, prcp ~ 1, train, threshold, ~date, decluster = 1,
                              method = "bayes", iter = 2200))
   for (model in names(fits)) {
@@ -49,6 +49,7 @@ test_that("the driver goes on past a short record, and is the same in chunks", {
   }
   expect_warning(scores <- suppressMessages(run()), "4 could not be made")
   expect_identical(is.na(scores$fse), scores[[1]] == 2 & scores$train == 10)
-  expect_identical(suppressMessages(suppressWarnings(run(checkpoint = withr::local_tempdir()))), scores)
+  chunked <- suppressMessages(suppressWarnings(run(checkpoint = withr::local_tempdir())))
+  expect_identical(chunked, scores)
   expect_error(hmev_validate(prcp ~ 1, series[1:7000, ], ~date), "at least 60 usable years")
 })

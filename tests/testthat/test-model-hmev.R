@@ -116,7 +116,8 @@ test_that("poor chains, a prior in other units and a wrong parent all warn", {
   set.seed(7)
   expect_warning(hmev(prcp ~ 1, record, ~date, iter = 100), "raise `iter` to 400")
   expect_warning(hmev(prcp ~ 1, record, ~date, iter = 400, target_accept = 0.02), "divergent")
-  expect_warning(hmev(prcp / 25.4 ~ 1, record, ~date, hmev_prior(intensity = 10), iter = 400), "units")
+  expect_warning(hmev(prcp / 25.4 ~ 1, record, ~date, hmev_prior(intensity = 10), iter = 400),
+                 "units")
   heavy <- transform(record, prcp = (prcp > 0) * rlnorm(length(prcp), 1, 1.2))
   expect_warning(hmev(prcp ~ 1, heavy, ~date, parent = "gamma", iter = 400), "probably too low")
 })

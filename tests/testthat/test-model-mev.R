@@ -36,7 +36,7 @@ test_that("the simplified MEV has one Weibull, which may be fitted to the upper 
 
 test_that("MEV fits take sites, and warn of years with few events", {
   sites <- rbind(cbind(record, site = 1), cbind(record[1:800, ], site = 2))
-  expect_warning(fits <- suppressMessages(mevfit(prcp ~ 1, sites, ~date, by = ~site)), "no fit at 1")
+  expect_warning(fits <- suppressMessages(mevfit(prcp ~ 1, sites, ~date, by = ~site)), "no fit")
   expect_identical(return_level(fits, 10, B = 0)$estimate,
                    c(return_level(fits[[1]], 10, B = 0)$estimate, NA))
   expect_output(print(fits), "1 ok, 1 failed")

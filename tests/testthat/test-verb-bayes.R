@@ -12,12 +12,13 @@ test_that("levels and probabilities agree with plain integration", {
   levels <- each_draw(few, function(p) plain_level(function(y) plain_exceedance(y - 0.5, p) - 0.01))
   expect_equal(unlist(return_level(few, 100, level = 0.5)[-1], use.names = FALSE),
                c(mean(levels), quantile(levels, c(0.25, 0.75), names = FALSE)), tolerance = 1e-5)
-  expect_equal(return_level(few, 100, estimate = "median")$estimate, median(levels), tolerance = 1e-5)
+  expect_equal(return_level(few, 100, estimate = "median")$estimate, median(levels),
+               tolerance = 1e-5)
   predictive <- return_level(few, 100, estimate = "predictive")$estimate
   expect_equal(exceedance_prob(few, predictive)$estimate, 0.01, tolerance = 1e-6)
   gamma <- first_draws(briefly(hmev, prcp ~ 1, record, ~date, parent = "gamma"), 3)
-  expect_equal(exceedance_prob(gamma, 120)$estimate,
-               mean(each_draw(gamma, function(p) plain_exceedance(120, p, pgamma))), tolerance = 1e-4)
+  chance <- mean(each_draw(gamma, function(p) plain_exceedance(120, p, pgamma)))
+  expect_equal(exceedance_prob(gamma, 120)$estimate / chance, 1, tolerance = 1e-4)
   expect_warning(below <- exceedance_prob(few, 0.2), "threshold")
   expect_identical(below$estimate, NA_real_)
 })
@@ -128,7 +129,7 @@ test_that("the standard verbs answer, or say what to use instead", {
 })
 
 test_that("the plots hold the fits' numbers", {
-  others <- list(ML = gevfit(prcp ~ 1, block_maxima(prcp ~ 1, record, ~date)),
+  others <- list(ML = gevfit(prcp ~ 1, block_maxima(prcp ~ 1, record, ~date), shape = ~0),
                  mevfit(prcp ~ 1, record, ~date))
   curves <- plot(few, period = c(5, 50), compare = others, observed = 40:99)
   expect_identical(levels(curves$data$model), c("HMEV", "ML", "MEV"))

@@ -22,6 +22,12 @@ pub trait Density {
     /// returns -inf or NaN, and the gradient is ignored.
     fn log_density(&mut self, x: &[f64], gradient: &mut [f64]) -> f64;
 
+    /// Whether the support has edges at which the density falls to 0. A trajectory that steps over
+    /// one just ends there, and does not count as divergent.
+    fn has_edges(&self) -> bool {
+        false
+    }
+
     /// Appends what is kept of the draw `x`: the same number of values each time.
     fn record(&mut self, x: &[f64], stream: &mut Stream, kept: &mut Vec<f64>);
 }
@@ -62,8 +68,6 @@ pub struct Draws {
     pub divergent: Vec<bool>,
     /// Draws whose trajectory was cut short at the greatest tree depth.
     pub saturated: usize,
-    /// Gradients evaluated for the kept draws.
-    pub gradients: usize,
 }
 
 impl Draws {
@@ -87,7 +91,6 @@ impl Draws {
         self.values.extend(other.values);
         self.divergent.extend(other.divergent);
         self.saturated += other.saturated;
-        self.gradients += other.gradients;
         self
     }
 }

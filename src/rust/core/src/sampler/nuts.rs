@@ -1,6 +1,6 @@
 //! One chain, through the low-level interface of nuts-rs.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use nuts_rs::{
@@ -30,11 +30,16 @@ impl LogpError for Outside {
 }
 
 /// The chain owns its target, and recording a draw needs the density too.
-struct Target<'a, 'b>(&'a RefCell<&'b mut dyn Density>, usize);
+struct Target<'a, 'b> {
+    density: &'a RefCell<&'b mut dyn Density>,
+    dimension: usize,
+    /// Whether the last point was outside the support.
+    is_outside: &'a Cell<bool>,
+}
 
 impl HasDims for Target<'_, '_> {
     fn dim_sizes(&self) -> HashMap<String, u64> {
-        HashMap::from([("unconstrained_parameter".to_string(), self.1 as u64)])
+        HashMap::from([("unconstrained_parameter".to_string(), self.dimension as u64)])
     }
 }
 
@@ -44,11 +49,12 @@ impl CpuLogpFunc for Target<'_, '_> {
     type ExpandedVector = Vec<f64>;
 
     fn dim(&self) -> usize {
-        self.1
+        self.dimension
     }
 
     fn logp(&mut self, x: &[f64], gradient: &mut [f64]) -> Result<f64, Outside> {
-        let value = self.0.borrow_mut().log_density(x, gradient);
+        let value = self.density.borrow_mut().log_density(x, gradient);
+        self.is_outside.set(value == f64::NEG_INFINITY);
         if value.is_finite() { Ok(value) } else { Err(Outside) }
     }
 
@@ -81,6 +87,7 @@ pub fn run_chain(
 ) -> Result<Draws, SamplerFailure> {
     let mut stream = seed.stream();
     let start = find_start(density, &mut stream).ok_or(SamplerFailure::NoStart)?;
+    let (has_edges, is_outside) = (density.has_edges(), Cell::new(false));
     let density = RefCell::new(density);
     let mut options = DiagNutsSettings {
         num_tune: settings.warmup as u64,
@@ -89,7 +96,8 @@ pub fn run_chain(
         ..Default::default()
     };
     options.adapt_options.step_size_settings.target_accept = settings.target_accept;
-    let math = CpuMath::new(Target(&density, start.len()));
+    let math =
+        CpuMath::new(Target { density: &density, dimension: start.len(), is_outside: &is_outside });
     let mut chain =
         options.new_chain(0, math, &mut stream).map_err(|_| SamplerFailure::BrokeDown)?;
     chain.set_position(&start).map_err(|_| SamplerFailure::NoStart)?;
@@ -103,9 +111,8 @@ pub fn run_chain(
         let (x, progress) = chain.draw().map_err(|_| SamplerFailure::BrokeDown)?;
         if iteration >= settings.warmup {
             density.borrow_mut().record(&x, &mut stream, &mut draws.values);
-            draws.divergent.push(progress.diverging);
+            draws.divergent.push(progress.diverging && !(has_edges && is_outside.get()));
             draws.saturated += usize::from(progress.num_steps + 1 >= 1 << GREATEST_DEPTH);
-            draws.gradients += progress.num_steps as usize;
         }
         if iteration % STRIDE == STRIDE - 1 {
             advance(STRIDE);

@@ -62,6 +62,10 @@ impl Density for Whitened {
         -value
     }
 
+    fn has_edges(&self) -> bool {
+        true
+    }
+
     fn record(&mut self, z: &[f64], _: &mut Stream, kept: &mut Vec<f64>) {
         self.whitening.position(z, &mut self.x);
         kept.extend(self.posterior.likelihood.scaling.coefficients(&self.x));
