@@ -101,6 +101,12 @@ maxima_at <- function(fit, newdata) {
   suppressWarnings(return_level(fit, period, newdata)$estimate, "cloudburst_warning")
 }
 
+# A Poisson-GP curve starts where its levels are clear of the threshold.
+shortest_period <- function(fit, newdata) {
+  rate <- if (inherits(fit, "cloudburst_pot")) predict(fit, newdata)$rate else Inf
+  max(1.1, -1 / expm1(-0.9 * rate), na.rm = TRUE)
+}
+
 plot_level_curves <- function(fit, compare, observed, period, newdata, level, method) {
   fits <- compared_fits(fit, compare)
   covariates <- covariate_names(fit)
@@ -111,7 +117,8 @@ plot_level_curves <- function(fit, compare, observed, period, newdata, level, me
     observed <- check_numbers(observed[!is.na(observed)], name = "observed")
     points <- rbind(ranked_maxima(observed, "Whole record"), points)
   }
-  period <- period %||% exp(seq(log(1.1), log(max(200, 2 * points$period)), length.out = 30))
+  ends <- c(max(vapply(fits, shortest_period, 0, newdata)), max(200, 2 * points$period))
+  period <- period %||% exp(seq(log(ends[1]), log(ends[2]), length.out = 30))
   curves <- do.call(rbind, Map(function(one, name, method) {
     curve <- do.call(return_level, c(list(one, period, newdata, level), method = method))
     bind_columns(curve[c("period", "estimate", "lower", "upper")],

@@ -44,7 +44,8 @@ posterior means, and intervals are central credible intervals.
 \code{summary()} and \code{tidy()} give each coefficient's rank-normalised split R-hat, its bulk and tail
 effective sample sizes and the Monte Carlo error of its mean. A fit warns, and says what to do,
 if an R-hat is above 1.01, an effective size is below 400, or more than 1 transition in 400
-diverged. \code{summary()} and \code{glance()} count the divergences however few they are.
+diverged. \code{summary()} and \code{glance()} count the divergences however few they are. A trajectory
+that ends by stepping out of a regression's support is not one.
 
 For a regression, \code{\link[=predict]{predict()}}, \code{\link[=fitted]{fitted()}}, \code{\link[=residuals]{residuals()}} and \code{\link[=augment]{augment()}} use the posterior means
 of the coefficients, and \code{\link[=simulate]{simulate()}} makes each record from its own draw. There is no maximised

@@ -76,8 +76,7 @@ Each draw gives a distribution of the block maximum, and so a value of the quant
 For \code{\link[=hmev]{hmev()}} the annual maximum has the cdf \eqn{E[\{1 - \lambda S(y)\}^{366}]}, where \eqn{S} is
 the parent's survival function and the mean is over the year's scale and shape. Quadrature finds
 exceedance probabilities down to 1e-6 with a relative error under 1e-4. The paper instead
-averages 50 random years for each draw. That widens the intervals by its own noise, and biases
-the levels low at long periods, since so few years miss the rare wet ones.
+averages 50 random years for each draw. That widens the intervals by its own noise.
 
 \code{risk_change()} gives posterior medians, so that its quantities agree with each other.
 }

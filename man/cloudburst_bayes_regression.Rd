@@ -6,7 +6,8 @@
 \description{
 \code{gevfit(method = "bayes")} and \code{potfit(method = "bayes")} sample the posterior with the same
 No-U-Turn sampler as \code{\link[=hmev]{hmev()}}, and take its arguments \code{chains}, \code{iter}, \code{warmup} and
-\code{target_accept}, and a \code{prior}. They answer the \link[=cloudburst_bayes]{verbs for Bayesian fits}.
+\code{target_accept} (here 0.95 by default), and a \code{prior}. They answer the
+\link[=cloudburst_bayes]{verbs for Bayesian fits}.
 }
 \section{Priors}{
 

@@ -12,7 +12,8 @@ gevfit(
   method = c("mle", "bayes"),
   by = NULL,
   ...,
-  na.action = getOption("na.action", "na.omit")
+  na.action = getOption("na.action", "na.omit"),
+  checkpoint = NULL
 )
 }
 \arguments{
@@ -33,6 +34,9 @@ on its own. See \link{cloudburst_sites}.}
 \item{...}{For \code{method = "bayes"}: \code{prior}, \code{chains}, \code{iter}, \code{warmup} and \code{target_accept}.}
 
 \item{na.action}{\link{na.omit}, \link{na.exclude} or \link{na.fail}, applied to the variables used.}
+
+\item{checkpoint}{\code{NULL}, or the path of a folder that keeps finished chunks, so that a run that
+was cut short resumes. See \link{cloudburst_large_runs}.}
 }
 \value{
 A fit: a list with \code{coefficients} (named \code{part:term}), \code{status} and \code{message}, which

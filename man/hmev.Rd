@@ -24,7 +24,7 @@ hmev(
 )
 }
 \arguments{
-\item{formula}{Formula: every day's amount on the left, and \code{1} or yearly covariates on the right.}
+\item{formula}{Formula: every day's amount on the left, \code{1} or yearly covariates on the right.}
 
 \item{data}{Data frame with one row for each day (and site), in any order.}
 
@@ -79,7 +79,7 @@ with both Gumbel distributions cut off at 0. The posterior is sampled by the No-
 \details{
 The intervals are much narrower than a GEV's, because the ordinary days fix the tail. \strong{They hold
 only if the parent distribution does.} \code{summary()} therefore compares the observed maxima with
-the fit, and a clear disagreement warns. A small \code{threshold}, such as 1 mm, often mends it.
+the fit, and a clear disagreement warns. A \code{threshold} of 1 or 2 mm can lessen it.
 }
 \section{From days to events}{
 

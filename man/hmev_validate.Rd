@@ -97,8 +97,9 @@ training years, and \link[=model_scores]{scores} it on the annual maxima of both
 }
 \details{
 \code{"gev"} and \code{"pot"} are the \link[=cloudburst_bayes_regression]{Bayesian regressions} with their
-default priors. \code{"pot"} takes the events above the 95\% quantile of the training events. The lag
-for declustering comes from the whole record; all else comes from the training years.
+default priors, and a \code{target_accept} of at least 0.95. \code{"pot"} takes the events above the 95\%
+quantile of the training events. The lag for declustering comes from the whole record; all else
+comes from the training years.
 }
 \examples{
 scores <- hmev_validate(prcp ~ 1, simulated_daily, time = ~date, train = 20, test = 40,

@@ -7,7 +7,7 @@
 \usage{
 \method{plot}{cloudburst_bayes}(
   x,
-  type = c("return_level", "trace", "posterior", "prior", "qq", "trend"),
+  type = "return_level",
   period = NULL,
   newdata = NULL,
   against = NULL,

@@ -27,17 +27,18 @@ test_that("the driver's scores are those of the public fits to some training yea
   gev <- sapply(pairs, function(test) {
     lppd(briefly(gevfit, prcp ~ 1, maxima[-test, ], method = "bayes", iter = 1200), test)
   })
-  gaps <- colSums(abs(gev - scores$lppd[scores$model == "gev"]))
-  expect_lt(min(gaps), 0.15)
-  test <- pairs[[which.min(gaps)]]
-  train <- record[!record$year %in% (1950 + test), ]
-  threshold <- quantile(train$prcp[train$prcp > 0], 0.95, names = FALSE)
-  fits <- list(hmev = briefly(hmev, prcp ~ 1, train, ~date, decluster = FALSE, iter = 1200),
-               pot = briefly(potfit, prcp ~ 1, train, threshold, ~date, decluster = 1,
-                             method = "bayes", iter = 2200))
-  for (model in names(fits)) {
-    expect_lt(max(abs(lppd(fits[[model]], test) - scores$lppd[scores$model == model])), 0.15)
-  }
+  gap <- function(found, model) max(abs(found - scores$lppd[scores$model == model]))
+  # The GEV narrows down which years were held out, and one such pair must suit the others too.
+  candidates <- pairs[apply(gev, 2, gap, "gev") < 0.15]
+  gaps <- vapply(candidates, function(test) {
+    train <- record[!record$year %in% (1950 + test), ]
+    threshold <- quantile(train$prcp[train$prcp > 0], 0.95, names = FALSE)
+    hierarchical <- briefly(hmev, prcp ~ 1, train, ~date, decluster = FALSE, iter = 1200)
+    peaks <- briefly(potfit, prcp ~ 1, train, threshold, ~date, decluster = 1, method = "bayes",
+                     iter = 2200)
+    max(gap(lppd(hierarchical, test), "hmev"), gap(lppd(peaks, test), "pot"))
+  }, 0)
+  expect_lt(min(gaps, Inf), 0.15)
 })
 
 test_that("the driver goes on past a short record, and is the same in chunks", {
