@@ -81,7 +81,8 @@ pair_coefficients <- function(formula, data, coords, time, season = NULL, max_di
   end <- function(rows, suffix) {
     stats::setNames(take_rows(found$locations, rows), paste0(names(found$locations), suffix))
   }
-  bind_columns(end(found$first, "_1"), end(found$second, "_2"), found[c("distance", "n", "madogram")],
+  bind_columns(end(found$first, "_1"), end(found$second, "_2"),
+               found[c("distance", "n", "madogram")],
                list(coefficient = madogram_to_coefficient(found$madogram)))
 }
 
@@ -236,7 +237,8 @@ mixed_extremal_logit <- function(fit, designs, times, lags) {
     logit <- pmin(pmax(logit, -600), 600)
     # The madogram is linear in 1 / (1 + theta), so it averages theta with those weights.
     weight <- 1 / (1 + from_extremal_logit(logit))
-    log(rowsum(weight * stats::plogis(logit), result) / rowsum(weight * stats::plogis(-logit), result))
+    total <- function(x) rowsum(weight * stats::plogis(x), result)
+    log(total(logit) / total(-logit))
   }
 }
 
@@ -252,7 +254,9 @@ chi_table <- function(fit, newdata, by, u) {
   lags <- pair_lags(field$coordinates, pairs)
   lag <- lags[median_position(isotropic_distances(fit, lags)), , drop = FALSE]
   theta <- from_extremal_logit(extremal_logit(fit$model, field_parameters(fit, field$designs), lag))
-  measures <- function(both, each) cbind(2 - log(both) / log(each), (1 - 2 * each + both) / (1 - each))
+  measures <- function(both, each) {
+    cbind(2 - log(both) / log(each), (1 - 2 * each + both) / (1 - each))
+  }
   grid <- expand.grid(u = u, group = seq_along(field$groups))
   values <- do.call(rbind, Map(function(u, times) {
     counts <- pair_statistics(field$uniform[times, , drop = FALSE], pairs, u)

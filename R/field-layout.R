@@ -192,7 +192,8 @@ naming_margins <- function(layout, margins) {
     quoted(site_labels(keys))
   }
   if (seasons > 1) {
-    labels <- paste(labels, "in season", key_label(layout$season$keys, (margins - 1) %% seasons + 1))
+    season <- key_label(layout$season$keys, (margins - 1) %% seasons + 1)
+    labels <- paste(labels, "in season", season)
   }
   paste0(counted(length(margins), "margin"), ", at ", listed(labels, 3))
 }

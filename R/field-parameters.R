@@ -74,6 +74,13 @@ field_part <- function(formula, name, data, times, layout) {
   if ("." %in% all.vars(right_side(formula))) {
     abort("The formula for the ", name, " cannot use `.`: name its covariates.")
   }
+  for (outside in setdiff(all.vars(right_side(formula)), names(times))) {
+    value <- get0(outside, environment(formula))
+    if (is.atomic(value) && NROW(value) == nrow(times)) {
+      abort(backticked(outside), " has ", counted(nrow(times), "value"), " but `data` has ",
+            counted(nrow(data), "row"), ". Merge it into `data`, so that it meets the right times.")
+    }
+  }
   # Quantiles and centres are those of the times, unless a term reaches into a whole table.
   if (!any(c("$", "[", "[[") %in% all.names(right_side(formula)))) {
     return(build_part(part_frame(formula, times, name), seq_len(nrow(times))))

@@ -18,9 +18,9 @@ field_coordinates <- function(coords, data, lonlat) {
     abort("`coords` has infinite values.")
   }
   if (lonlat && any(abs(columns[[1]]) > 360 | abs(columns[[2]]) > 90, na.rm = TRUE)) {
+    largest <- vapply(columns, function(x) max(abs(x), na.rm = TRUE), 0)
     abort("With `lonlat = TRUE`, `coords` must be longitude and then latitude, in degrees; ",
-          listed(backticked(names(columns))), " reach ", in_digits(max(abs(columns[[1]]), na.rm = TRUE)),
-          " and ", in_digits(max(abs(columns[[2]]), na.rm = TRUE)), ".")
+          paste(backticked(names(columns)), "reaches", in_digits(largest), collapse = " and "), ".")
   }
   if (grepl("^lat", names(columns)[1], ignore.case = TRUE) && lonlat) {
     abort("With `lonlat = TRUE`, `coords` must name the longitude first, not ",

@@ -11,6 +11,10 @@
 #' the same at every site, and the null samples are drawn from them. Such weights need many more
 #' angles than sites; if there are none, the test stops and says so.
 #'
+#' With many sites that are nearly independent, the angles above the 0.9 quantile overstate the
+#' dependence, and the test rejects too often. It warns then; `p = 0.97` does better, if enough
+#' angles remain.
+#'
 #' Only times at which every site has a value are used, for the maxima too. A block with under half
 #' the usual number of such times is left out. Test one season at a time.
 #'
@@ -33,7 +37,8 @@
 max_stability_test <- function(formula, data, site, time, block = NULL, B = 200, p = 0.9) {
   data <- check_data(data)
   y <- response_alone(formula, data)
-  keys <- list(site = check_formula(site, 1), time = check_formula(time, 1), block = block %||% time)
+  keys <- list(site = check_formula(site, 1), time = check_formula(time, 1),
+               block = block %||% time)
   count <- check_count(B, 2, 1e7)
   p <- check_number(p, 0, 0.9999)
   record <- complete_observations(y, data, keys)
@@ -43,7 +48,9 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
     apply(record$values[own, , drop = FALSE], 2, max)
   }, numeric(sites)))
   constant <- which(apply(maxima, 2, function(x) all(x == x[1])))
-  if (length(constant)) abort("The maxima at site ", key_label(record$keys, constant[1]), " are all equal.")
+  if (length(constant)) {
+    abort("The maxima at site ", key_label(record$keys, constant[1]), " are all equal.")
+  }
 
   result <- run_engine(
     rust_max_stability,
@@ -51,13 +58,17 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
     seed = draw_seed(), .label = "Testing max-stability"
   )
   if (is.null(result$statistic)) {
-    abort("No empirical-likelihood weights give the ", counted(result$angles, "angle"), " the same ",
-          "mean at all ", sites, " sites, so the test has no null distribution. Use fewer sites, ",
-          "a lower `p`, or more observations within the blocks.", class = "cloudburst_no_weights")
+    abort("No empirical-likelihood weights give the ", counted(result$angles, "angle"),
+          " the same mean at all ", sites, " sites, so the test has no null distribution. ",
+          "Use fewer sites, a lower `p`, or more observations within the blocks.",
+          class = "cloudburst_no_weights")
   }
   if (any(result$ranked)) {
     warn("Ranks stand in where the GEV has no estimate above shape -1: at ",
          listed(key_label(record$keys, which(result$ranked)), 3), ".")
+  }
+  if (sites >= 20 && p < 0.97 && exp(result$location) > 0.75 * sites) {
+    warn("The sites are nearly independent, and the test then rejects too often: raise `p`.")
   }
   structure(class = "htest", list(
     statistic = c(A2 = result$statistic),
@@ -65,8 +76,8 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
     p.value = (1 + sum(result$null >= result$statistic)) / (1 + count),
     estimate = c(`extremal coefficient` = exp(result$location)),
     method = "Bootstrap test of max-stability with unknown margins",
-    data.name = paste0(deparse1(formula[[2]]), ", at the ", format(nrow(record$values), big.mark = ","), " of ",
-                       counted(record$times, "time"), " that are complete")
+    data.name = paste0(deparse1(formula[[2]]), ", at ", counted(sum(lengths(by_block)), "time"),
+                       " of ", format(record$times, big.mark = ","))
   ))
 }
 

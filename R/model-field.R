@@ -85,12 +85,19 @@ brfit <- function(formula, data, coords, time, margins = c("gev", "empirical", "
   covariates <- formula_variables(formulas, data)
   layout <- field_layout(y, data, keys, check_flag(lonlat), covariates)
   check_shared_by_sites(covariates, layout, "covariate")
+  if (missing(lonlat) && grepl("^lon", all.vars(coords)[1], ignore.case = TRUE)) {
+    inform("`coords` are taken as points on a plane. If they are degrees, set `lonlat = TRUE`.")
+  }
   problem <- field_problem(y, layout, margins, max_dist)
   times <- take_rows(formula_variables(c(keys["time"], formulas, keys$season), data),
                      layout$time$first)
   free <- c(formulas, df = ~1)[setdiff(field_parameter_names, names(held))]
   built <- Map(field_part, free, names(free), list(data), list(times), list(layout))
   parts <- lapply(built, `[[`, "part")
+  # A default formula would carry this whole frame into a saved fit.
+  for (name in c("smooth", "ratio", "angle")) {
+    if (is.null(parts[[name]]$terms)) environment(formulas[[name]]) <- baseenv()
+  }
   fit <- list(
     format_version = format_version, call = match.call(), formulas = formulas, model = model,
     held = held, parts = parts, keys = keys, max_dist = max_dist, problem = problem,
@@ -140,7 +147,7 @@ field_states <- list(
   status = c("ok", "boundary", "boundary", "boundary", "failed"),
   message = c(
     NA,
-    "a parameter is at its limit, so there are no standard errors",
+    "is at its limit, so there are no standard errors",
     paste("the likelihood is flat, so the data do not determine every coefficient: the sites may",
           "be independent at all or some times, or the terms too many"),
     "the sites' values are practically identical at all or some times, so the range has no limit",
@@ -162,16 +169,16 @@ estimate_field <- function(fit, layout) {
   sandwich <- field_sandwich(result, engine$to_working)
   slope <- ifelse(is_logged(labels), coefficients, 1)
   message <- field_states$message[result$state]
+  if (result$state == 2) message <- paste(parameter_on_limit(coefficients), message)
   list(
     coefficients = coefficients, standardised = result$x, loglik = result$loglik,
     vcov = structure(sandwich$covariance * tcrossprod(slope), dimnames = list(labels, labels)),
-    penalty = sandwich$penalty, pair_times = result$terms, status = status,
-    message = if (result$state == 2) sub("a parameter", limited(coefficients), message) else message,
+    penalty = sandwich$penalty, pair_times = result$terms, status = status, message = message,
     gumbel = matrix(result$gumbel, layout$size[1]), gev = margin_table(fit, layout, result)
   )
 }
 
-limited <- function(coefficients) {
+parameter_on_limit <- function(coefficients) {
   if (isTRUE(coefficients["smooth"] %in% c(0.05, 2))) {
     sprintf("the smoothness of %g", coefficients[["smooth"]])
   } else {
@@ -232,8 +239,7 @@ field_doubt <- function(fit) {
     return("over 10% of the maxima are 0, and such ties distort the dependence; use longer blocks")
   }
   if (times < 5 * length(fit$coefficients)) {
-    return(paste0("with ", counted(times, "time"), " for ",
-                  counted(length(fit$coefficients), "coefficient"), ", standard errors do not hold"))
+    return("with under 5 times for each coefficient, standard errors do not hold")
   }
   lags <- pair_lags(fit$problem$coordinates, fit$problem)
   shortest <- lags[which.min(rowSums(lags^2)), , drop = FALSE]

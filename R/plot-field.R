@@ -60,7 +60,8 @@ comparison_plot <- function(table, across, last_key, ...) {
   title <- toString(names(table)[seq_len(last_key)])
   table$.group <- factor(labels, unique(labels))
   apart <- ggplot2::position_dodge(diff(range(table[[across]])) / 50)
-  mapping <- ggplot2::aes(.data[[across]], .data$estimate, colour = .data$.group, fill = .data$.group)
+  mapping <- ggplot2::aes(.data[[across]], .data$estimate, colour = .data$.group,
+                          fill = .data$.group)
   quartiles <- ggplot2::aes(y = .data$empirical, ymin = .data$q25, ymax = .data$q75)
   new_plot(table, mapping, ...) +
     ggplot2::geom_line() +
@@ -176,13 +177,14 @@ plot_range_slices <- function(fit, against, at, level, method) {
   if (method == "boot") {
     curves <- reflected_replicates(fit, log_range)
     curves <- curves[, seq_len(min(ncol(curves), most_drawn_replicates)), drop = FALSE]
-    replicates <- bind_columns(take_rows(grid$table, as.vector(row(curves))),
-                               list(estimate = exp(as.vector(curves)), .curve = as.vector(col(curves))))
+    replicates <- bind_columns(take_rows(grid$table, c(row(curves))),
+                               list(estimate = exp(c(curves)), .curve = c(col(curves))))
     plot <- plot + ggplot2::geom_line(ggplot2::aes(group = .data$.curve), replicates,
                                       colour = "grey50", alpha = 0.15)
   }
   plot +
     list(if (!all(is.na(table$lower))) band_layer(fill = plot_colours[1])) +
     ggplot2::geom_line(colour = plot_colours[1]) +
-    ggplot2::geom_rug(ggplot2::aes(.data[[grid$names]]), fit$times, inherit.aes = FALSE, alpha = 0.3)
+    ggplot2::geom_rug(ggplot2::aes(.data[[grid$names]]), fit$times, inherit.aes = FALSE,
+                      alpha = 0.3)
 }

@@ -134,7 +134,8 @@ without_aliased_cyclic <- function(x, terms) {
   alone <- attr(terms, "order") == 1
   factors <- rownames(coding) %in% names(attr(x, "contrasts"))
   if (!attr(terms, "intercept") && !any(coding[factors, alone] > 0)) {
-    contrasted[, utils::head(which(alone & colSums(coding[cycles, , drop = FALSE]) > 0), 1)] <- FALSE
+    main_effects <- which(alone & colSums(coding[cycles, , drop = FALSE]) > 0)
+    contrasted[, utils::head(main_effects, 1)] <- FALSE
   }
   kept <- rep(TRUE, ncol(x))
   for (k in cycles) {

@@ -59,6 +59,11 @@ resample_fields <- function(fits, count, type, block, checkpoint) {
   x <- matrix(result$x, sum(sizes), count)
   loglik <- replace(matrix(result$loglik, length(fits)), status == "failed", NA)
   warn_about_refits(fits[[1]], sum(colSums(status == "failed") > 0), count)
+  undetermined <- sum(colSums(matrix(result$state %in% 3:4, length(fits))) > 0)
+  if (undetermined > count / 50) {
+    warn("In ", undetermined, " of ", counted(count, "replicate"), " the data did not determine ",
+         "every coefficient, so intervals and bias corrections are unreliable.")
+  }
   lapply(seq_along(fits), function(k) {
     working <- models[[k]]$to_working %*% x[rep(seq_along(fits), sizes) == k, , drop = FALSE]
     working[, status[k, ] == "failed"] <- NA

@@ -7,15 +7,15 @@
 #' @return A data frame of `estimate`, `lower` and `upper`.
 #' @noRd
 field_intervals <- function(fit, quantity, inverse, level, method, bias_correct = FALSE) {
-  tails <- (1 + c(1, -1) * check_level(level)) / 2
+  tails <- (1 + c(-1, 1) * check_level(level)) / 2
   method <- field_method(fit, method)
   if ((check_flag(bias_correct) || method == "boot") && is.null(fit$bootstrap)) fit <- bootfit(fit)
   estimate <- quantity(working_estimate(fit))[, 1]
   if (bias_correct || method == "boot") reflected <- reflected_replicates(fit, quantity)
   limits <- switch(method,
     none = matrix(NA_real_, length(estimate), 2),
-    sandwich = estimate + outer(sandwich_errors(fit, quantity), stats::qnorm(rev(tails))),
-    boot = t(apply(reflected, 1, stats::quantile, rev(tails), na.rm = TRUE, names = FALSE, type = 6))
+    sandwich = estimate + outer(sandwich_errors(fit, quantity), stats::qnorm(tails)),
+    boot = basic_limits(reflected, tails)
   )
   values <- cbind(if (bias_correct) rowMeans(reflected) else estimate, limits)
   values[] <- inverse(values)
@@ -34,6 +34,15 @@ reflected_replicates <- function(fit, quantity) {
   replicates <- fit$bootstrap$coefficients
   replicates <- replicates[, !is.na(colSums(replicates)), drop = FALSE]
   2 * quantity(working_estimate(fit))[, 1] - quantity(to_working(replicates))
+}
+
+basic_limits <- function(reflected, tails) {
+  needed <- ceiling(1 / tails[1] - 1 - 1e-6)
+  if (ncol(reflected) < needed) {
+    warn("With ", counted(ncol(reflected), "replicate"), " the interval is too narrow: this level ",
+         "needs at least ", needed, ".")
+  }
+  t(apply(reflected, 1, stats::quantile, tails, na.rm = TRUE, names = FALSE, type = 6))
 }
 
 # The delta method, by differences along the columns of a root of the covariance.
@@ -216,7 +225,8 @@ augment.cloudburst_field <- function(x, newdata = NULL, ...) {
   check_dots_empty(...)
   if (!is.null(newdata)) {
     at <- field_scenarios(x, newdata)
-    return(bind_columns(at$table, list(.fitted = exp(field_parameters(x, at$designs)$log_range[, 1]))))
+    range <- exp(field_parameters(x, at$designs)$log_range[, 1])
+    return(bind_columns(at$table, list(.fitted = range)))
   }
   rows <- if (inherits(x$na.action, "exclude")) seq_len(nrow(x$data)) else x$rows
   bind_columns(take_rows(x$data, rows), list(.fitted = fitted(x), .resid = residuals(x)))

@@ -150,7 +150,8 @@ on_data_scale <- function(fit, gumbel, site, season) {
   margin <- season + max(fit$problem$season) * (site - 1L)
   fitted <- margin %in% which(!is.na(fit$gev$shape))
   if (any(fitted)) {
-    gumbel[fitted, ] <- distribution("gev_restore", gumbel[fitted, ], take_rows(fit$gev, margin[fitted]))
+    gev <- take_rows(fit$gev, margin[fitted])
+    gumbel[fitted, ] <- distribution("gev_restore", gumbel[fitted, ], gev)
   }
   for (rows in split(which(!fitted), margin[!fitted])) {
     sample <- fit$problem$values[fit$problem$season == season[rows[1]], site[rows[1]]]
@@ -179,7 +180,8 @@ on_data_scale <- function(fit, gumbel, site, season) {
 #'   `season = ~month`, it is the level of the wettest July in `period` years. With `"year"`, it is
 #'   the level of the annual maximum, where a year holds one block of each season; this needs GEV
 #'   margins and the fitted sites.
-#' @param nsim Whole number of fields for each row of `newdata`.
+#' @param nsim Whole number of fields for each row of `newdata`. By default 100,000; with over 20
+#'   rows, 2 million in all but at least 5,000 each.
 #' @return A data frame of the covariates, `period`, `k` or `share`, the probability `estimate`, and
 #'   its Monte Carlo standard error `mc_error`.
 #' @inherit simulate_field references
@@ -190,14 +192,14 @@ on_data_scale <- function(fit, gumbel, site, season) {
 #' joint_exceedance(fit, period = 20, k = c(1, 4, 16))
 #' @export
 joint_exceedance <- function(fit, period, k = NULL, share = NULL, newdata = NULL, sites = NULL,
-                             area = NULL, levels = c("block", "year"), nsim = 1e5) {
+                             area = NULL, levels = c("block", "year"), nsim = NULL) {
   check_field_fit(fit)
   period <- check_number(check_period(period), name = "period")
-  nsim <- check_count(nsim, 100)
   yearly <- check_choice(levels, c("block", "year")) == "year"
   where <- simulation_sites(fit, sites)
   event <- exceedance_event(k, share, area, nrow(where$table))
   at <- field_scenarios(fit, newdata, yearly)
+  nsim <- check_count(nsim %||% min(1e5, max(5000, 2e6 %/% nrow(at$table))), 100, name = "nsim")
   gumbel <- -log(-log1p(-1 / period))
   levels <- if (yearly) annual_levels(fit, gumbel, sites)[, at$season] else gumbel
   counts <- run_simulation(

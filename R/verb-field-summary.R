@@ -61,6 +61,7 @@ field_heading <- function(fit) {
   dropped <- nrow(fit$data) - fit$nobs
   margins <- c(gev = "GEV at each site", empirical = "ranks at each site",
                frechet = "known, unit Frechet")[[fit$problem$margins]]
+  reach <- paste0(in_digits(fit$max_dist), distance_unit(fit))
   seasonal <- !is.null(fit$seasons) && fit$problem$margins != "frechet"
   c(
     paste(model_title(fit), "to", deparse1(formula(fit)[[2]]), "at",
@@ -70,7 +71,7 @@ field_heading <- function(fit) {
     paste0(counted(fit$nobs, "value"),
            if (dropped) paste0(" (", counted(dropped, "row"), " dropped)"), "; ",
            counted(length(fit$problem$first), "pair"),
-           if (is.finite(fit$max_dist)) paste0(" within ", in_digits(fit$max_dist), distance_unit(fit))),
+           if (is.finite(fit$max_dist)) paste(" within", reach)),
     sprintf("Pairwise log-likelihood %.2f; CLIC %.1f", fit$loglik, field_clic(fit)),
     bootstrap_line(fit$bootstrap),
     status_lines(fit)

@@ -19,7 +19,7 @@ repeated <- function(count, setting, repetition) {
 }
 
 # Table 1 and the coverages of section 3.3.3. The Smith covariance 2 I is the range 2.
-selection <- function(repetitions = 100, replicates = 50) {
+selection <- function(repetitions = 100, replicates = 39) {
   settings <- expand.grid(sites = c(25, 100, 225), truth = c("Smith", "Brown-Resnick"))
   rates <- lapply(seq_len(nrow(settings)), function(k) {
     smith <- settings$truth[k] == "Smith"
@@ -57,18 +57,24 @@ normal_vectors <- function(count, sites, dependence) {
 
 # Table 3: 100 sites, and 40 blocks of 240. With 39 replicates, 5% and 20% are exact levels.
 stability <- function(repetitions = 100, replicates = 39) {
-  settings <- expand.grid(dependence = c(0.1, 0.5, 0.9), truth = c("logistic", "normal"))
+  settings <- rbind(
+    expand.grid(dependence = c(0.1, 0.5, 0.9), truth = c("logistic", "normal"), p = 0.9),
+    data.frame(dependence = 0, truth = "independent", p = c(0.9, 0.97))
+  )
   data <- expand.grid(time = 1:9600, site = 1:100)
   data$block <- (data$time - 1L) %/% 240L
   rates <- lapply(seq_len(nrow(settings)), function(k) {
     draw <- if (settings$truth[k] == "logistic") logistic_vectors else normal_vectors
     p <- repeated(repetitions, k, function() {
       data$y <- draw(9600, 100, settings$dependence[k])
-      tryCatch(max_stability_test(y ~ 1, data, ~site, ~time, ~block, B = replicates)$p.value,
-               cloudburst_no_weights = function(e) NA)
+      tryCatch(
+        max_stability_test(y ~ 1, data, ~site, ~time, ~block, replicates, settings$p[k])$p.value,
+        cloudburst_no_weights = function(e) NA
+      )
     })
     # Spreading each p-value over its step makes it continuous and, under the null, uniform.
     p <- p[!is.na(p)]
+    set.seed(k)
     spread <- sort(p - runif(length(p)) / (replicates + 1))
     c(rejected_5 = mean(p <= 0.05), rejected_20 = mean(p <= 0.2), tested = length(p),
       uniform_ks = if (length(p)) ks.test(spread, "punif")$p.value else NA)

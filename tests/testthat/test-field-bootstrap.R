@@ -32,7 +32,9 @@ test_that("a block replicate is the fit to some draw of whole blocks", {
   replicates <- bootfit(refit(data), 10, block = ~period)$bootstrap$coefficients
   draws <- unique(t(apply(expand.grid(rep(list(0:4), 5)), 1, sort)))
   possible <- apply(draws, 1, function(periods) {
-    drawn <- lapply(1:5, function(k) transform(data[data$period == periods[k], ], time = time + 100 * k))
+    drawn <- lapply(1:5, function(k) {
+      transform(data[data$period == periods[k], ], time = time + 100 * k)
+    })
     coef(refit(do.call(rbind, drawn)))
   })
   expect_lt(max(sapply(replicates, function(x) min(abs(x - possible)))), 1e-5)
@@ -46,13 +48,14 @@ test_that("intervals are basic ones, on the log and logit scales", {
   basic <- function(estimate, replicates) 2 * estimate - sort(replicates)[c(95, 5)]
   expect_equal(confint(fit, 1, 0.9)[1, ], basic(coef(fit)[1], replicates[1, ]), ignore_attr = TRUE)
   expect_equal(coef(fit, bias_correct = TRUE), 2 * coef(fit) - rowMeans(replicates))
-  expect_equal(unlist(predict(fit, type = "range", level = 0.9)[-1]), exp(confint(fit, 1, 0.9)[1, ]),
-               ignore_attr = TRUE)
+  expect_equal(unlist(predict(fit, type = "range", level = 0.9)[-1]),
+               exp(confint(fit, 1, 0.9)[1, ]), ignore_attr = TRUE)
   logit <- function(b) qlogis(2 * pnorm(sqrt((3 / exp(b[1]))^b[2] / 2)) - 1)
   expected <- 1 + plogis(basic(logit(coef(fit)), apply(replicates, 2, logit)))
   expect_equal(unlist(extremal_coefficient(fit, 3, level = 0.9)[c("lower", "upper")]), expected,
                ignore_attr = TRUE)
   expect_equal(extremal_coefficient(fit, c(0, 1e300))$upper, c(1, 2))
+  expect_warning(confint(fit, level = 0.99), "needs at least 199")
 })
 
 test_that("clic() refits all models to the same replicates, in any chunks", {
@@ -69,7 +72,8 @@ test_that("clic() refits all models to the same replicates, in any chunks", {
   expect_identical(chunked$bootstrap, alone$bootstrap)
 
   b <- withr::with_seed(1, bootfit(constant, 2))$bootstrap
-  there <- update(constant, fixed = list(range = exp(b$coefficients[1, 2]), smooth = b$coefficients[2, 2]))
+  second <- b$coefficients[, 2]
+  there <- update(constant, fixed = list(range = exp(second[1]), smooth = second[2]))
   expect_equal(b$loglik[2], there$loglik)
   expect_identical(clic(list(there, constant), B = 5, type = "parametric")$npar, c(0L, 2L))
   expect_message(clic(constant, varying), "favours large models")

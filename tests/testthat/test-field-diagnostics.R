@@ -42,7 +42,7 @@ test_that("every plot and verb works on a fit with splines and seasons", {
   set.seed(4)
   data <- seasonal_field(60)
   fit <- brfit(mm ~ radial(index, 2) + year + factor(half), data, ~x + y, ~time, season = ~half)
-  boot <- bootfit(fit, 20)
+  boot <- bootfit(fit, 39)
   plots <- list(
     plot(fit), plot(boot, by = ~half), plot(fit, "chi", by = ~half), plot(fit, "surface"),
     plot(boot, "range", at = list(half = 1:2)), plot(fit, "range", against = ~half),
@@ -96,4 +96,6 @@ test_that("the test keeps its size for a max-stable field, and rejects Gaussian 
   expect_lt(abs(mean(p_values) - 0.5125), 3 * sqrt(1 / 12 / 40))
   gaussian <- rnorm(6000) + 0.6 * matrix(rnorm(6000 * 20), ncol = 20)
   expect_lte(test_stability(daily_field(gaussian, 5), B = 39)$p.value, 0.025)
+  independent <- daily_field(matrix(-log(rexp(6000 * 20)), ncol = 20))
+  expect_warning(test_stability(independent, B = 2), "nearly independent")
 })

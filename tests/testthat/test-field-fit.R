@@ -35,8 +35,9 @@ test_that("with covariates everywhere and gaps, the fit and its sandwich are tho
     plain_pairwise(field_matrix(data), sites, parameters, 4)
   }
   expect_equal(as.numeric(logLik(fit)), sum(each_time(coef(fit))), tolerance = 1e-12)
-  scores <- apply(diag(8) * 1e-5, 2, function(h) each_time(coef(fit) + h) - each_time(coef(fit) - h))
-  expect_lt(max(abs(colSums(scores / 2e-5))), 0.01)
+  b <- coef(fit)
+  scores <- apply(diag(8) * 1e-5, 2, function(h) each_time(b + h) - each_time(b - h)) / 2e-5
+  expect_lt(max(abs(colSums(scores))), 0.01)
   expect_identical(names(coef(fit))[3:4], c("smooth:(Intercept)", "smooth:u"))
 })
 
@@ -56,8 +57,8 @@ test_that("the sandwich and CLIC match differences of the plain likelihood", {
   expect_equal(vcov(fit), bread %*% crossprod(scores) %*% bread, tolerance = 2e-3)
   expect_equal(glance(fit)$CLIC + 2 * sum(each_time(b)), 2 * sum(bread * crossprod(scores)),
                tolerance = 1e-3)
-  expect_equal(confint(fit)["ratio", ], b[["ratio"]] *
-                 exp(qnorm(c(0.025, 0.975)) * sqrt(vcov(fit)[3, 3]) / b[["ratio"]]), ignore_attr = TRUE)
+  factors <- exp(qnorm(c(0.025, 0.975)) * sqrt(vcov(fit)[3, 3]) / b[["ratio"]])
+  expect_equal(confint(fit)["ratio", ], b[["ratio"]] * factors, ignore_attr = TRUE)
 })
 
 test_that("the extremal-t density is accurate over the whole range of df", {
@@ -138,7 +139,8 @@ test_that("longitude and latitude give great-circle km, across the date line too
   sites <- data.frame(lon = c(178, 179.5, -179, -177.5), lat = c(50, 52, 49, 51))
   data <- simulate_field(30, sites, 300, lonlat = TRUE)
   pairs <- pair_coefficients(z ~ 1, data, ~lon + lat, ~time, lonlat = TRUE)
-  arc <- with(pairs * pi / 180, acos(sin(lat_1) * sin(lat_2) + cos(lat_1) * cos(lat_2) * cos(lon_1 - lon_2)))
+  arc <- with(pairs * pi / 180,
+              acos(sin(lat_1) * sin(lat_2) + cos(lat_1) * cos(lat_2) * cos(lon_1 - lon_2)))
   expect_equal(pairs$distance, 6371.0088 * arc, tolerance = 2e-4)
   expect_error(brfit(z ~ 1, data, ~lat + lon, ~time, lonlat = TRUE), "longitude and then latitude")
 })
@@ -195,9 +197,12 @@ test_that("bad input is refused with its cause", {
   refused(fit_known(data, maxdist = 2), "Unknown argument")
   refused(fit_known(data, na.action = na.fail, formula = ifelse(time > 1, z, NA) ~ 1), "na.fail")
   refused(brfit(mm ~ 1, data, ~x + y, ~time, season = ~year), "at least 10 values")
-  refused(fit_known(data.frame(field_grid(50), time = 1, z = 1)), "limit of 2,000,000 pairs.*max_dist")
+  refused(fit_known(data.frame(field_grid(50), time = 1, z = 1)),
+          "limit of 2,000,000 pairs.*max_dist")
+  for_each_time <- rnorm(24)
+  refused(fit_known(data, z ~ for_each_time), "24 values but `data` has 216 rows")
   refused(AIC(fit_known(data)), "clic")
   expect_warning(fit_known(data, mm ~ 1), "do not look unit Frechet")
-  expect_warning(brfit(mm ~ 1, subset(data, station != "S22" | time < 5), ~x + y, ~time, "empirical"),
-                 "Left out.*\\(2, 2\\)")
+  short <- subset(data, station != "S22" | time < 5)
+  expect_warning(brfit(mm ~ 1, short, ~x + y, ~time, "empirical"), "Left out.*\\(2, 2\\)")
 })

@@ -14,7 +14,8 @@ test_that("simulated fields have unit margins and the closed-form extremal coeff
     expect_lt(max(abs(colMeans(1 / z) - 1)), 4 / sqrt(20000))
     expect_gt(ks.test(1 / z[, 20], "pexp")$p.value, 0.001)
     errors <- apply(cbind(1:19, 2:20), 1, function(pair) {
-      g <- plain_semivariogram(unlist(sites[pair[1], ] - sites[pair[2], ]), 2.5, case$smooth, 1.8, 0.5)
+      lag <- unlist(sites[pair[1], ] - sites[pair[2], ])
+      g <- plain_semivariogram(lag, 2.5, case$smooth, 1.8, 0.5)
       m <- 1 + if (is.null(case$df)) 1 else case$df
       theta <- 2 * if (is.null(case$model)) pnorm(sqrt(g / 2)) else
         pt(sqrt(m * (1 - exp(-g)) / (1 + exp(-g))), m)
@@ -28,7 +29,8 @@ test_that("all sites together have the coefficient of the spectral representatio
   set.seed(2)
   sites <- field_grid(5)
   g <- as.matrix(dist(sites)) / 6
-  gaussian <- cbind(0, matrix(rnorm(24e5), ncol = 24) %*% chol((outer(g[1, ], g[1, ], "+") - g)[-1, -1]))
+  covariance <- outer(g[1, ], g[1, ], "+") - g
+  gaussian <- cbind(0, matrix(rnorm(24e5), ncol = 24) %*% chol(covariance[-1, -1]))
   storms <- exp(sweep(gaussian, 2, g[1, ]))
   expected <- mean(do.call(pmax, as.data.frame(storms)))
   expect_equal(observed_coefficient(field_matrix(simulate_field(20000, sites, 6))), expected,
@@ -44,7 +46,7 @@ test_that("each time gets its own parameters, whatever the threads", {
     }
     z <- field_matrix(draw(1))
     expect_identical(field_matrix(draw(2)), z)
-    found <- c(observed_coefficient(z[c(TRUE, FALSE), 1:2]), observed_coefficient(z[c(FALSE, TRUE), 1:2]))
+    found <- sapply(1:2, function(first) observed_coefficient(z[seq(first, 20000, 2), 1:2]))
     expect_equal(found, 2 * pnorm(sqrt(c(0.7, 8)^-smooth / 2)), tolerance = 0.025)
   }
 })
@@ -60,7 +62,8 @@ test_that("a fit simulates its own rows, new covariates and new sites", {
   expect_identical(is.na(records$sim_1), is.na(data$mm))
   margin <- interaction(data$half, data$y, data$x)
   errors_of_median <- function(records, medians) {
-    (tapply(rowMeans(records < medians[margin]), margin, mean, na.rm = TRUE) - 0.5) / sqrt(0.25 / 800)
+    below <- tapply(rowMeans(records < medians[margin]), margin, mean, na.rm = TRUE)
+    (below - 0.5) / sqrt(0.25 / 800)
   }
   medians <- with(fit$gev, location + scale * (log(2)^-shape - 1) / shape)
   expect_lt(max(abs(errors_of_median(records, medians))), 4)
@@ -70,7 +73,7 @@ test_that("a fit simulates its own rows, new covariates and new sites", {
   new <- data.frame(index = c(-1, 2))
   fields <- simulate(fit, 5000, newdata = new, sites = data.frame(x = c(0, 1.5), y = 7))
   expect_identical(names(fields)[1:4], c("index", "x", "y", "sim_1"))
-  found <- sapply(list(1:2, 3:4), function(rows) observed_coefficient(t(as.matrix(fields[rows, -(1:3)]))))
+  found <- sapply(list(1:2, 3:4), function(rows) observed_coefficient(t(fields[rows, -(1:3)])))
   expect_equal(found, extremal_coefficient(fit, 1.5, new)$estimate, tolerance = 0.04)
   expect_error(simulate(fit, newdata = new), "lacks the season", class = "cloudburst_error")
   expect_error(simulate(fit, sites = field_grid(), scale = "data"), "no margins")
