@@ -18,6 +18,11 @@ summary.cloudburst_field <- function(object, level = 0.95, method = NULL, bias_c
   if (object$status == "failed") {
     return(new_summary(field_heading(object), tidy(object), character()))
   }
+  if (!length(object$coefficients)) {
+    fixed <- shown_as_fixed(object)
+    table <- new_table(list(term = names(fixed), fixed = unname(fixed)))
+    return(new_summary(field_heading(object), table, dependence_in_words(object)))
+  }
   if (method == "sandwich" && anyNA(object$vcov)) method <- "none"
   table <- tidy(object, TRUE, level, method, bias_correct)
   words <- c(

@@ -75,6 +75,7 @@ test_that("clic() refits all models to the same replicates, in any chunks", {
   second <- b$coefficients[, 2]
   there <- update(constant, fixed = list(range = exp(second[1]), smooth = second[2]))
   expect_equal(b$loglik[2], there$loglik)
+  expect_output(print(summary(there)), "fixed")
   expect_identical(clic(list(there, constant), B = 5, type = "parametric")$npar, c(0L, 2L))
   expect_message(clic(constant, varying), "favours large models")
   expect_error(clic(constant, update(constant, max_dist = 2)), "cannot be compared")
