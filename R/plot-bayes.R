@@ -80,7 +80,8 @@ compared_fits <- function(fit, compare) {
     refuse("compare", "a list of fits to one site", compare)
   }
   fits <- c(list(fit), compare)
-  titles <- vapply(fits, function(one) sub(" fit( \\(Weibull parent\\))?", "", model_title(one)), "")
+  titles <- vapply(fits, function(one) model_title(one), "")
+  titles <- sub(" fit( \\(Weibull parent\\))?", "", titles)
   given <- names(fits) %||% character(length(fits))
   stats::setNames(fits, make.unique(ifelse(nzchar(given), given, titles), sep = " "))
 }

@@ -1,7 +1,7 @@
 #' Draws and pointwise log-likelihoods, for posterior, bayesplot and loo
 #'
-#' `as.array()`, `as.matrix()` and `posterior::as_draws()` give the draws under the coefficients'
-#' names; bayesplot's `mcmc_*()` functions take any of them. `log_lik()` gives the matrix that
+#' The draws, under the coefficients' names, come from `as.array()`, `as.matrix()` or
+#' `posterior::as_draws()`, and bayesplot takes any of them. `log_lik()` gives the matrix that
 #' `loo::loo()` and `loo::waic()` take, and `loo::loo(fit)` calls it with the chains' efficiencies.
 #'
 #' With `type = "maxima"` an observation is an annual maximum, so [hmev()], [gevfit()] and
