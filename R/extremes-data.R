@@ -7,7 +7,7 @@ fevd_table <- function(data) {
   if (!is.data.frame(data) && (is.matrix(data) || is.list(data))) {
     data <- with_context(as.data.frame(data), "Cannot use `data` as a data frame")
   }
-  check_data(data)
+  check_data(data, "data")
 }
 
 #' The values to fit
@@ -54,11 +54,14 @@ series_values <- function(x, name = "x") {
   if (is.null(dim(x))) x else c(x)
 }
 
+# Without its class, a formula is spared the search for methods.
+is_intercept_only <- function(formula) identical(right_side(unclass(formula)), 1)
+
 fevd_formulas <- function(formulas, type, method) {
   for (name in names(formulas)) {
     formula <- formulas[[name]]
     if (!inherits(formula, "formula")) refuse(paste0(name, ".fun"), "a formula", formula)
-    if (!identical(right_side(formula), 1)) {
+    if (!is_intercept_only(formula)) {
       applies <- switch(name, threshold = has_threshold(type), location = has_location(type),
                         shape = has_shape(type), TRUE)
       if (applies && (method != "Lmoments" || name == "threshold")) next
@@ -76,19 +79,16 @@ fevd_formulas <- function(formulas, type, method) {
 #' @param formula A formula.
 #' @param table A data frame.
 #' @param name String: the parameter.
-#' @return `NULL`, a model frame, or a plain list with a `terms` attribute.
+#' @return A model frame, or a plain list with a `terms` attribute.
 #' @noRd
 fevd_frame <- function(formula, table, name) {
-  if (identical(right_side(formula), 1)) {
-    return(NULL)
-  }
-  if (length(formula) == 2 && !"." %in% all.names(formula)) {
+  if (length(unclass(formula)) == 2 && !any(all.names(formula) == ".")) {
     terms <- stats::terms.formula(formula)
     about <- attributes(terms)
     if (about$intercept == 1 && identical(about$order, rep.int(1L, length(about$variables) - 1))) {
       columns <- with_context(eval(about$variables, table, about$.Environment),
                               paste("Cannot evaluate the formula for the", name))
-      if (all(vapply(columns, is_plain_column, NA, nrow(table)))) {
+      if (all(vapply(columns, is_plain_column, NA, .row_names_info(table, 2L)))) {
         return(`attributes<-`(columns, list(names = about$term.labels, terms = terms)))
       }
     }
@@ -129,7 +129,8 @@ fevd_rows <- function(x, table, formulas, threshold, weights, type, na.action) {
   check_weights(weights, n)
   built <- list(threshold = NULL, location = NULL, scale = NULL, shape = NULL)
   for (name in names(built)) {
-    built[name] <- list(fevd_frame(formulas[[name]], table %||% new_table(list(), n), name))
+    if (is_intercept_only(formulas[[name]])) next
+    built[[name]] <- fevd_frame(formulas[[name]], table %||% new_table(list(), n), name)
   }
   used <- c(list(x = x), built$threshold, built$location, built$scale, built$shape)
   if (length(weights) > 1) used$weights <- weights
@@ -149,6 +150,9 @@ fevd_rows <- function(x, table, formulas, threshold, weights, type, na.action) {
 }
 
 check_weights <- function(weights, n) {
+  if (identical(weights, 1)) {
+    return(invisible())
+  }
   if (!is.numeric(weights) || (length(weights) != 1 && length(weights) != n)) {
     refuse("weights", "one number, or one for each value", weights)
   }

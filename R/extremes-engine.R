@@ -173,6 +173,11 @@ check_fevd <- function(fit, name = deparse1(substitute(fit))) {
   fit$status <- "ok"
   if (fit$method %in% c("MLE", "GMLE")) {
     fit$engine$covariance <- fevd_inference(fit, "covariance", size = sum(fit$engine$sizes)^2)
+    shortfall <- search_fevd(fit)$fit$loglik - fevd_loglik(fit, fevd_coefficients(fit))
+    if (isTRUE(shortfall > 0.01)) {
+      warn("This fit was made by extRemes, and is ", signif(shortfall, 2), " below the greatest ",
+           "log-likelihood, so its intervals and tests are off: fit it again with fevd().")
+    }
   }
   fit
 }

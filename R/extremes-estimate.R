@@ -11,29 +11,50 @@ search_fevd <- function(fit, start = NULL) {
 }
 
 estimate_by_likelihood <- function(fit, initial = NULL) {
+  fill_results(with_empty_results(fit), if (!is.null(initial)) initial_coefficients(initial, fit))
+}
+
+# The layout that optim() would give, and the moment estimates beside it.
+with_empty_results <- function(fit) {
   engine <- fit$engine
-  logged <- fit$par.models$log.scale
-  found <- search_fevd(fit, if (!is.null(initial)) initial_coefficients(initial, fit))
-  best <- found$fit
-  par <- as_results(best$coefficients, engine, logged)
-  size <- length(par)
-  hessian <- matrix(found$hessian, size, size, dimnames = list(names(par), names(par)))
-  if (!logged) hessian <- hessian / tcrossprod(scale_slopes(par, engine))
   sizes <- engine$sizes
+  size <- sum(sizes)
+  par <- as_results(numeric(size), engine, fit$par.models$log.scale)
   fit$parnames <- names(par)
   fit$results <- list(
-    par = par, value = -best$loglik, counts = c("function" = NA_integer_, gradient = NA_integer_),
-    convergence = as.integer(is.na(best$loglik)), message = NULL, hessian = hessian,
+    par = par, value = 0, counts = c("function" = NA_integer_, gradient = NA_integer_),
+    convergence = 0L, message = NULL,
+    hessian = matrix(0, size, size, dimnames = list(names(par), names(par))),
     num.pars = list(location = if (sizes[[1]] > 0) sizes[[1]], scale = sizes[[2]],
                     shape = if (sizes[[3]] > 0) sizes[[3]])
   )
   if (size == 1 && fit$method == "MLE") {
     fit$results <- c(fit$results[1], list(n = length(engine$exceed)), fit$results[c(2, 7, 3:6)])
   }
-  fit$initial.results <- moment_results(found$moments, engine)
-  fit$status <- statuses[best$status]
-  fit$message <- status_messages(fit$status, best)
-  fit$engine$covariance <- best$vcov
+  fit
+}
+
+fill_results <- function(fit, start = NULL) {
+  found <- search_fevd(fit, start)
+  best <- found$fit
+  engine <- fit$engine
+  results <- fit$results
+  results$par[] <- best$coefficients
+  results$hessian[] <- found$hessian
+  if (!fit$par.models$log.scale) {
+    results$par[engine$log_scale] <- exp(best$coefficients[engine$log_scale])
+    results$hessian <- results$hessian / tcrossprod(scale_slopes(results$par, engine))
+  }
+  results$value <- -best$loglik
+  if (is.na(best$loglik)) results$convergence <- 1L
+  engine$covariance <- best$vcov
+  status <- statuses[best$status]
+  # Wording a doubt takes as long as the fit, and a shape near 0 raises none.
+  ordinary <- status == "ok" && best$lowest_shape > -0.4 && best$highest_shape < 0.4
+  fit[c("results", "initial.results", "status", "message", "engine")] <- list(
+    results, moment_results(found$moments, engine), status,
+    if (ordinary) NA_character_ else status_messages(status, best), engine
+  )
   fit
 }
 
@@ -48,10 +69,11 @@ scale_slopes <- function(parameters, engine) {
 #'   and then from ordinary moments.
 #' @noRd
 moment_results <- function(moments, engine) {
-  names(moments) <- rep.int(c("location", "scale", "shape", ""), 2)
-  used <- which(engine$sizes > 0)
-  list(Lmoments = list(pars = moments[used], likelihood = moments[[4]]),
-       MOM = list(pars = moments[used + 4], likelihood = moments[[8]]))
+  estimate <- function(at) {
+    pars <- c(location = moments[at + 1], scale = moments[at + 2], shape = moments[at + 3])
+    list(pars = pars[engine$sizes > 0], likelihood = moments[at + 4])
+  }
+  list(Lmoments = estimate(0), MOM = estimate(4))
 }
 
 estimate_by_moments <- function(fit) {

@@ -86,24 +86,29 @@ fevd <- function(x, data, threshold = NULL, threshold.fun = ~1, location.fun = ~
   method <- fevd_method(method, type, priorFun)
   table <- if (!missing(data)) fevd_table(data)
   source <- fevd_response(x, substitute(x), table, caller)
+  call <- match.call()
+  fit <- list(
+    call = call, data.name = c(expression_text(substitute(x)), expression_text(substitute(data))),
+    in.data = source$in_data, x.fun = source$formula, units = units
+  )
+  if (method == "MLE" && is_plain_fevd(call, type, source$x, table)) {
+    return(plain_fevd(fit, type, source$x, table))
+  }
+
   formulas <- fevd_formulas(list(
     threshold = threshold.fun, location = location.fun, scale = scale.fun, shape = shape.fun
   ), type, method)
   rows <- fevd_rows(source$x, table, formulas, threshold, weights, type, na.action)
   varies <- lengths(rows$built) > 0
-  log_scale <- fevd_logs_scale(use.phi, type, method, varies[["scale"]])
-
-  fit <- list(
-    call = match.call(),
-    data.name = c(expression_text(substitute(x)), expression_text(substitute(data))),
-    weights = rows$weights, in.data = source$in_data, x.fun = source$formula,
-    missing.values = rows$missing, x = rows$x, cov.data = rows$table,
+  fit <- c(fit, list(
+    weights = rows$weights, missing.values = rows$missing, x = rows$x, cov.data = rows$table,
     method = method, type = type, period.basis = check_string(period.basis),
-    units = units, optim.args = optim.args,
+    optim.args = optim.args,
     par.models = c(formulas[1:3], list(
-      log.scale = log_scale, shape = formulas$shape, term.names = lapply(formulas, all.vars)
+      log.scale = fevd_logs_scale(use.phi, type, method, varies[["scale"]]), shape = formulas$shape,
+      term.names = lapply(formulas, all.vars)
     ))
-  )
+  ))
   stated <- !missing(time.units) || !missing(span)
   fit <- c(fit, fevd_record(
     rows, type, varies, threshold, time.units, if (!missing(span)) span, blocks, stated,
@@ -125,6 +130,28 @@ fevd <- function(x, data, threshold = NULL, threshold.fun = ~1, location.fun = ~
   finish_fevd(fit)
 }
 
+# Loops over grid cells repeat one call on complete maxima, whose set-up would cost several times
+# the fit. So what does not depend on the data is copied from one fit of that type.
+is_plain_fevd <- function(call, type, x, table) {
+  !anyNA(match(names(call), c("", "x", "data", "type", "method", "units"))) && !anyNA(x) &&
+    !has_threshold(type) && (is.null(table) || nrow(table) == length(x))
+}
+
+fevd_templates <- new.env(parent = emptyenv())
+
+plain_fevd <- function(fit, type, x, table) {
+  template <- fevd_templates[[type]]
+  if (is.null(template)) {
+    template <- unclass(fevd(-log(-log(1:30 / 31)), type = type, weights = 1))
+    template[c("call", "data.name", "in.data", "missing.values", "x", "n")] <- NULL
+    fevd_templates[[type]] <- template
+  }
+  n <- length(x)
+  template$engine$problem[c("y", "starts")] <- list(as.double(x), c(0L, n))
+  record <- list(missing.values = logical(n), x = x, cov.data = table, n = n)
+  finish_fevd(fill_results(c(fit, record, template)))
+}
+
 finish_fevd <- function(fit) {
   fit$format_version <- format_version
   order <- fevd_fields
@@ -132,9 +159,9 @@ finish_fevd <- function(fit) {
   if (fit$method == "GMLE") order <- unique(append(order, c("priorFun", "priorParams"), 8))
   fit <- fit[order]
   fit <- fit[lengths(fit) > 0]
+  if (!is.na(fit$message)) warn_about_status(fit)
   # One class alone, since scripts test `class(fit) == "try-error"`.
   class(fit) <- "fevd"
-  warn_about_status(fit)
   fit
 }
 

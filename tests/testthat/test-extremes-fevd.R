@@ -18,6 +18,15 @@ test_that("scripts' habits work", {
   expect_identical(ci.fevd.mle(fits[[1]]), ci(fits[[1]]))
 })
 
+test_that("the short path for plain maxima gives the same fit as the general one", {
+  for (type in c("GEV", "Gumbel")) {
+    expect_identical(fevd(max_mm, station, type = type, units = "mm")[-1],
+                     fevd(max_mm, station, type = type, units = "mm", weights = 1)[-1])
+    expect_identical(fevd(station$max_mm, type = type)[-1],
+                     fevd(station$max_mm, type = type, weights = 1)[-1])
+  }
+})
+
 test_that("new data get the fitted bases, levels and thresholds", {
   fit <- fevd(max_mm, station, location.fun = ~ poly(temp, 2) + late, scale.fun = ~ offset(temp))
   expect_equal(c(return.level(fit, 50, newdata = station[c(3, 90), ])),
@@ -129,6 +138,8 @@ test_that("a fit survives saving, and one without an engine is rebuilt", {
     expect_equal(ci(saved), ci(fit))
     expect_equal(vcov(saved), vcov(fit), tolerance = 1e-6)
   }
+  saved$results$par[1] <- saved$results$par[1] + 1
+  expect_warning(coef(saved), "below the greatest log-likelihood")
 })
 
 test_that("every plot draws for every kind of fit, and restores the device", {
