@@ -207,7 +207,8 @@ intervals_estimate <- function(gaps) {
   index <- min(1, 2 * ratio, na.rm = TRUE)
   # The largest gaps separate the clusters; ties at the last of them do not.
   clusters <- floor(index * (length(gaps) + 1)) + 1
-  run <- if (clusters > length(gaps)) 1 else min(-sort(-gaps, partial = clusters)[clusters], max(times))
+  run <- if (clusters > length(gaps)) 1 else -sort(-gaps, partial = clusters)[clusters]
+  run <- min(run, max(times, 1))
   c(extremal.index = index, runs_estimate(gaps, run)[-1])
 }
 

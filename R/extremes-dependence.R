@@ -145,7 +145,8 @@ relative.rank <- function(x, div = "n", ...) {
 #' @examples
 #' with(simulated_maxima, shiftplot(max_mm[year <= 1970], max_mm[year > 1970]))
 #' @export
-shiftplot <- function(x, y, pch = 20, xlab = "x Quantiles", ylab = "y Quantiles", main = NULL, ...) {
+shiftplot <- function(x, y, pch = 20, xlab = "x Quantiles", ylab = "y Quantiles", main = NULL,
+                      ...) {
   band <- quantile_band(complete_series(x, stats::na.omit), complete_series(y, stats::na.omit, "y"))
   band[-1] <- band[-1] - band$x
   base_plot(band$x, band$y, list(...), pch = pch, xlab = xlab, main = main,

@@ -114,15 +114,19 @@ initial_coefficients <- function(initial, fit, fallback = NULL) {
   coefficients <- fallback %||% numeric(sum(engine$sizes))
   owner <- rep(names(engine$sizes), engine$sizes)
   for (name in intersect(owner, names(initial))) {
-    size <- engine$sizes[[name]]
-    values <- check_numbers(initial[[name]], name = paste0("initial$", name))
-    if (length(values) != 1 && length(values) != size) {
-      refuse(paste0("initial$", name), paste("one number, or", size), values)
-    }
-    if (name == "scale" && logged && length(values) == 1 && values > 0) values <- log(values)
-    coefficients[owner == name] <- c(values, numeric(size - length(values)))
+    coefficients[owner == name] <- initial_predictor(
+      initial[[name]], engine$sizes[[name]], logged && name == "scale", paste0("initial$", name)
+    )
   }
   coefficients
+}
+
+# One number is the parameter's own value, with every slope at 0.
+initial_predictor <- function(values, size, logged, name) {
+  values <- check_numbers(values, name = name)
+  if (!length(values) %in% c(1, size)) refuse(name, paste("one number, or", size), values)
+  if (logged && length(values) == 1 && values > 0) values <- log(values)
+  c(values, numeric(size - length(values)))
 }
 
 #' A function that the user gave, by itself or by name

@@ -27,13 +27,15 @@ register_shared_methods <- function() {
       registerS3method(generic, "fevd", method_by_maker(generic), asNamespace(home))
     }
   }
-  if (!isNamespaceLoaded("extRemes")) {
-    home <- asNamespace("distillery")
-    registerS3method("ci", "extremalindex", ci.extremalindex, home)
-    registerS3method("datagrabber", "extremalindex", datagrabber.extremalindex, home)
-    registerS3method("datagrabber", "declustered", datagrabber.declustered, home)
+  # These read the series from the object, so they serve whichever package made it.
+  for (name in series_methods) {
+    method <- strsplit(name, ".", fixed = TRUE)[[1]]
+    registerS3method(method[1], method[2], get(name), asNamespace("distillery"))
   }
 }
+
+series_methods <- c("ci.extremalindex", "datagrabber.extremalindex", "datagrabber.declustered",
+                    "print.declustered", "plot.declustered")
 
 method_by_maker <- function(generic) {
   name <- paste0(generic, ".fevd")

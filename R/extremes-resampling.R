@@ -167,7 +167,8 @@ bca_limits <- function(booted, values, tails) {
   n <- NROW(booted$data)
   own <- seq_len(nrow(values))
   left_out <- matrix(vapply(split(seq_len(n), seq_len(n) %% 200), function(rows) {
-    all <- do.call(booted$statistic, c(list(data = take(booted$data, -rows)), booted$statistic.args))
+    rest <- list(data = take(booted$data, -rows))
+    all <- do.call(booted$statistic, c(rest, booted$statistic.args))
     (if (length(booted$v.terms)) all[-booted$v.terms] else all)[own]
   }, as.double(own)), length(own))
   influence <- rowMeans(left_out, na.rm = TRUE) - left_out

@@ -87,7 +87,7 @@ inversion_test <- function(fit, quantity, nuisance, replicates, studentise) {
   failed <- 0
   at <- function(value) {
     parameters[[nuisance]] <- value
-    if (any(parameters[fit$engine$log_scale] <= 0)) abort("A scale that is tested must be positive.")
+    if (any(parameters[fit$engine$log_scale] <= 0)) abort("A tested scale must be positive.")
     truth <- as_coefficients(parameters, fit$engine)
     sets <- fevd_bootstrap(fit, replicates, truth, if (studentise) quantity, seed, quiet = TRUE)
     failed <<- failed + replicates - nrow(sets)

@@ -85,7 +85,8 @@ extremes_verbs <- function() {
     "ci(trend, qcov = warm)", "ci(trend, qcov = warm, qcov.base = cool)", "warm",
     "make.qcov(gp_trend, c(1, 2, 1, 20))", "make.qcov(trend)", "return.level(trend, qcov = warm)",
     "return.level(trend, 100, qcov = warm, qcov.base = cool)", "return.level(gev, do.ci = TRUE)",
-    "pextRemes(trend, c(5, 6), qcov = warm)", "lr.test(gev, fevd(z, maxima, scale.fun = ~late))", "lr.test(gev, gumbel)",
+    "pextRemes(trend, c(5, 6), qcov = warm)", "lr.test(gev, gumbel)",
+    "lr.test(gev, fevd(z, maxima, scale.fun = ~late))",
     "lr.test(170, 167, df = 2)",
     "profliker(gev, \"parameter\", c(-0.15, 0.2), which.par = 3, nint = 4, plot = FALSE)",
     "devd(1:3, 1, 2, 0.1)", "devd(1:3, 0.5, 2, 0.1, type = \"GP\", log = TRUE)",
@@ -124,7 +125,10 @@ result_numbers <- function(result) {
 
 # The greatest difference, as a share of each expected value or of 0.1.
 numbers_differ_by <- function(found, expected) {
-  if (length(found) != length(expected)) Inf else max(abs(found - expected) / pmax(abs(expected), 0.1))
+  if (length(found) != length(expected)) {
+    return(Inf)
+  }
+  max(abs(found - expected) / pmax(abs(expected), 0.1))
 }
 
 extremes_tolerance <- 5e-3

@@ -18,8 +18,8 @@ test_that("every sampler finds a posterior that is known exactly", {
   expect_gamma_posterior(fit_exponential(priorFun = function(theta) 0), 0.02)
   expect_gamma_posterior(fit_exponential(proposalParams = list(sd = 0.5)), 0.03)
   wander <- function(p, ind, width) p + stats::runif(length(p), -width, width)
-  expect_gamma_posterior(fit_exponential(proposalFun = "wander", proposalParams = list(width = 0.7)),
-                         0.03)
+  own <- fit_exponential(proposalFun = "wander", proposalParams = list(width = 0.7))
+  expect_gamma_posterior(own, 0.03)
 })
 
 test_that("the GEV's posterior mean and Bayes factor match sums over a grid", {

@@ -54,9 +54,11 @@ test_that("a point process with covariates has the likelihood of its rows", {
   fit <- fevd(prcp, rain, c(20, 2), ~season, ~ trend + season, ~season, ~trend, type = "PP")
   p <- findpars(fit)
   base <- function(x) 1 + p$shape * (x - p$location) / p$scale
-  events <- (log(p$scale) + (1 + 1 / p$shape) * log(abs(base(rain$prcp))))[rain$prcp > fit$threshold]
+  above <- rain$prcp > fit$threshold
+  events <- (log(p$scale) + (1 + 1 / p$shape) * log(abs(base(rain$prcp))))[above]
   expect_equal(fit$results$value, sum(events) + sum(base(fit$threshold)^(-1 / p$shape)) / 365.25)
-  expect_equal(levd(rain$prcp, fit$threshold, p$location, p$scale, p$shape, "PP"), fit$results$value)
+  expect_equal(levd(rain$prcp, fit$threshold, p$location, p$scale, p$shape, "PP"),
+               fit$results$value)
 })
 
 test_that("every bootstrap has about the spread of the delta method", {
