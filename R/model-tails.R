@@ -48,6 +48,7 @@
 #' @return A fit, which answers [return_level()][return_level.cloudburst_tail],
 #'   [bootfit()][bootfit.cloudburst_tail], [plot()][plot.cloudburst_tail] and the
 #'   [standard methods][tidy.cloudburst_tail]. `tidy()` has a row for each site, `p` and `family`.
+#'   The fit holds `data`, so it is as large when saved.
 #' @references Papalexiou, S. M., AghaKouchak, A. and Foufoula-Georgiou, E. (2018). A diagnostic
 #'   framework for understanding climatology of tails of hourly precipitation extremes in the United
 #'   States. *Water Resources Research*, 54, 6725-6738. \doi{10.1029/2018WR022732}
@@ -83,6 +84,7 @@ tailfit <- function(formula, data, p = c(0.1, 0.05, 0.02, 0.01, 0.005),
     abort("Cannot fit ", backticked(deparse1(formula[[2]])),
           if (has_sites(fit)) " at any site. At the first, " else ": ", reasons[1], ".")
   }
+  warn_about_repeated_times(fit)
   fit$step <- step %||% apparent_step(fit$record, data)
   fit$census$hours <- observed_hours(hours, fit)
   fit <- c(fit, plan, list(
@@ -186,7 +188,8 @@ estimate_sites <- function(fit) {
 #' @param p,family The user's choices among those fitted, or `NULL` for all.
 #' @noRd
 estimate_rows <- function(fit, p = NULL, family = NULL) {
-  p <- fit$p[fitted_choice(signif(check_numbers(p %||% fit$p, name = "p"), 12), signif(fit$p, 12), "p")]
+  p <- check_numbers(p %||% fit$p, name = "p")
+  p <- fit$p[fitted_choice(signif(p, 12), signif(fit$p, 12), "p")]
   family <- fit$family[fitted_choice(check_families(family %||% fit$family), fit$family, "family")]
   which(fit$estimates$p %in% p & fit$estimates$family %in% family)
 }

@@ -10,7 +10,8 @@ plot.cloudburst_tail_success <- function(x, ...) {
     rate = c(x$pareto, x$weibull)
   )))
   new_plot(rates, ggplot2::aes(.data$level, .data$rate, fill = .data$name), x = "Tail level p",
-           y = "Records whose true family fits better", caption = "Dashed: a coin toss") +
+           y = "Success rate",
+           caption = "How often the true family fits better. Dashed: a coin toss") +
     ggplot2::geom_col(position = "dodge", width = 0.7, na.rm = TRUE) +
     ggplot2::geom_hline(yintercept = 0.5, linetype = "dashed") +
     scale_shares() +
@@ -26,7 +27,7 @@ plot.cloudburst_tail_adjustment <- function(x, ...) {
     share = c(x$share, x$estimate), lower = c(x$share, x$lower), upper = c(x$share, x$upper)
   )))
   new_plot(shares, ggplot2::aes(.data$level, .data$share, colour = .data$kind), x = "Tail level p",
-           y = "Gauges with a Pareto II tail") +
+           y = "Pareto II gauges") +
     ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), na.rm = TRUE,
                              position = ggplot2::position_dodge(0.3)) +
     scale_shares() +
@@ -47,7 +48,8 @@ plot.cloudburst_tail_averaging <- function(x, ...) {
            x = paste("Mean estimate of the", tail_families[[simulated$family]], "index"),
            caption = paste("Shaded, with its probability: within", in_percent(simulated$tolerance),
                            "of the true index")) +
-    ggplot2::annotate("rect", xmin = close[1], xmax = close[2], ymin = 0, ymax = Inf, alpha = 0.12) +
+    ggplot2::annotate("rect", xmin = close[1], xmax = close[2], ymin = 0, ymax = Inf,
+                      alpha = 0.12) +
     ggplot2::geom_line(stat = "density", linewidth = 0.8) +
     scale_group_colours(nrow(x))
 }
@@ -79,7 +81,8 @@ plot.cloudburst_tail_elevation <- function(x, type = c("law", "correlation"), si
   }
   new_plot(curves(x$law), ggplot2::aes(.data$elevation, .data$index), x = "Elevation",
            y = paste("Tail index at p =", in_percent(x$p)),
-           caption = paste("Grey: the curve for each block size. Points: means of", size, "gauges")) +
+           caption = paste("Grey: the curve for each block size. Points: means of", size,
+                           "gauges")) +
     ggplot2::geom_line(ggplot2::aes(group = .data$curve), curves(x$ensemble), colour = "grey75") +
     observed_layer(data = named(blocks)) +
     ggplot2::geom_line(ggplot2::aes(colour = .data$name), linewidth = 1, show.legend = FALSE) +
@@ -94,7 +97,7 @@ plot_block_correlations <- function(ensemble, law) {
     kind = rep(c("Pearson", "Kendall"), each = nrow(both)), value = c(both$pearson, both$kendall)
   ))
   new_plot(table, ggplot2::aes(.data$size, .data$value, colour = .data$name, linetype = .data$kind),
-           x = "Gauges in a block", y = "Correlation of index and elevation", linetype = NULL) +
+           x = "Gauges in a block", y = "Correlation", linetype = NULL) +
     ggplot2::geom_hline(yintercept = 0, colour = "grey60") +
     ggplot2::geom_line(na.rm = TRUE) +
     ggplot2::coord_cartesian(ylim = c(-1, 1)) +

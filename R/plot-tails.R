@@ -49,7 +49,9 @@ plot.cloudburst_tail <- function(x, type = NULL, p = NULL, family = NULL, period
 with_tail_labels <- function(table) {
   levels <- sort(unique(table$p), decreasing = TRUE)
   table$level <- factor(table$p, levels, in_percent(levels))
-  if (!is.null(table$family)) table$name <- factor(table$family, names(tail_families), tail_families)
+  if (!is.null(table$family)) {
+    table$name <- factor(table$family, names(tail_families), tail_families)
+  }
   table
 }
 
@@ -87,14 +89,14 @@ plot_tail_survival <- function(fit, laws) {
   curves$survival <- exp(-tail_hazard(curves, curves$amount))
   curves <- take_rows(curves, which(curves$survival > min(observed$survival) / 10))
   new_plot(curves, ggplot2::aes(.data$amount, .data$survival), x = response_label(fit),
-           y = "Probability that a wet value exceeds it") +
+           y = "Survival probability") +
     observed_layer(ggplot2::aes(shape = .data$shape), observed) +
     ggplot2::geom_line(ggplot2::aes(colour = .data$name)) +
     ggplot2::scale_shape_identity() +
     ggplot2::scale_x_log10(labels = plain_numbers) +
     ggplot2::scale_y_log10(labels = plain_numbers) +
     scale_family_colours() +
-    facet_levels()
+    facet_levels(scales = "free_x")
 }
 
 plot_tail_levels <- function(fit, laws, period, level, method) {
@@ -165,12 +167,13 @@ plot.cloudburst_fixed_tail <- function(x, type = c("return_level", "excess"), pe
   curves <- return_level(x, period %||% 10^seq(0, 3, length.out = 60))
   curves$name <- factor(curves$distribution, names(fixed_names), fixed_names)
   curves$y <- if (type == "excess") curves$over_gamma else curves$estimate
+  colours <- stats::setNames(plot_colours[c(7, 1, 2)], fixed_names)
   amount <- if (is.null(x$formulas)) "Amount" else response_label(x)
   new_plot(curves, ggplot2::aes(.data$period, .data$y, colour = .data$name),
-           x = "Return period (years)", y = if (type == "excess") "Excess over the gamma" else amount) +
+           x = "Return period (years)",
+           y = if (type == "excess") "Excess over the gamma" else amount) +
     ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE) +
     scale_return_period() +
-    ggplot2::scale_colour_manual(NULL, values = stats::setNames(plot_colours[c(7, 1, 2)], fixed_names),
-                                 limits = force) +
+    ggplot2::scale_colour_manual(NULL, values = colours, limits = force) +
     if (type == "excess") ggplot2::scale_y_continuous(labels = in_percents)
 }

@@ -42,7 +42,8 @@ bootfit.cloudburst_tail <- function(fit, B = 500, type = NULL, ..., checkpoint =
   result <- run_on_records(
     rust_tail_bootstrap, fit,
     p = fit$p, family = fit$family, ties = fit$ties, scheme = type, replicates = count,
-    usable = as.integer(usable), seed = draw_seed(), checkpoint = checkpoint, .label = "Bootstrapping"
+    usable = as.integer(usable), seed = draw_seed(), checkpoint = checkpoint,
+    .label = "Bootstrapping"
   )
   labels <- coefficient_labels(fit)
   replicates <- array(result$coefficients, c(length(labels), count, site_count(fit)),

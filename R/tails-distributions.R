@@ -107,17 +107,17 @@ tail_arguments <- function(x, name, scale, shape, index, zero_index = FALSE) {
     abort("`", name, "`, `scale`, `shape` and `index` are all needed.")
   }
   values <- list(x = x, scale = scale, shape = shape, index = index)
-  for (k in seq_along(values)) {
-    value <- values[[k]]
-    label <- c(name, names(values)[-1])[k]
-    if (!is.numeric(value) && !all(is.na(value))) refuse(label, "numeric", value)
-    if (k > 1 && !all(is.na(value))) {
-      check_numbers(value[!is.na(value)], 0, open = !(k == 4 && zero_index), name = label)
-    }
-  }
+  if (!is.numeric(x) && !all(is.na(x))) refuse(name, "numeric", x)
+  check_positive_or_na(scale, "scale")
+  check_positive_or_na(shape, "shape")
+  check_positive_or_na(index, "index", open = !zero_index)
   size <- if (all(lengths(values) > 0)) max(lengths(values)) else 0
   c(lapply(values, function(value) rep_len(as.double(value), size)),
     list(attributes = if (length(x) == size) attributes(x)))
+}
+
+check_positive_or_na <- function(x, name, open = TRUE) {
+  if (!all(is.na(x))) check_numbers(x[!is.na(x)], 0, open = open, name = name)
 }
 
 draw_arguments <- function(n, scale, shape, index, ...) {

@@ -13,7 +13,8 @@
 #'
 #' @param fit A fit from [tailfit()] with `by`.
 #' @param stations Data frame with the `by` columns and a row for each gauge, such as
-#'   [read_stations()] gives; a gauge that it lacks is left out. By default the columns are taken from the fit's data.
+#'   [read_stations()] gives; a gauge that it lacks is left out. By default the columns are taken
+#'   from the fit's data.
 #' @param elevation For `tail_elevation()`, a one-sided formula naming the column of elevations.
 #'   Otherwise a numeric vector of them: in metres for `ungauged_tail()`.
 #' @param p Number: the tail level; by default the smallest that was fitted.
@@ -103,7 +104,8 @@ warn_about_wild_indices <- function(fit, rows) {
   over <- function(statistic) stats::ave(index, fit$estimates$family[rows], FUN = statistic)
   wild <- abs(index - over(stats::median)) > pmax(10 * over(stats::mad), 0.3)
   if (any(wild)) {
-    warn("The index is far from all the others", naming_sites(fit, unique(estimate_sites(fit)[rows[wild]])),
+    warn("The index is far from all the others",
+         naming_sites(fit, unique(estimate_sites(fit)[rows[wild]])),
          ", and may dominate the result. Check the record, or leave it out of `stations`.")
   }
 }
@@ -127,8 +129,8 @@ elevation_correlations <- function(points) {
 
 elevation_ensemble <- function(gauges, sizes) {
   if (nrow(gauges) < fewest_blocks * sizes[1]) {
-    abort("Blocks of ", sizes[1], " need at least ", fewest_blocks * sizes[1], " gauges, and there ",
-          "are ", nrow(gauges), ". Give smaller `sizes`.")
+    abort("Blocks of ", sizes[1], " need at least ", fewest_blocks * sizes[1],
+          " gauges, and there are ", nrow(gauges), ". Give smaller `sizes`.")
   }
   if (stats::sd(gauges$elevation) == 0) abort("`elevation` is the same at every gauge.")
   sizes <- sizes[nrow(gauges) %/% sizes >= fewest_blocks]

@@ -12,18 +12,19 @@
 #' Return levels and probabilities are defined as for [tail fits][return_level.cloudburst_tail].
 #' They have no intervals, since their main error is that of the index: try a range of indices.
 #'
-#' @param x A fit from [tailfit()]; or a data frame with a row for each record, of the wet amounts'
-#'   `mean` and `sd` and the `wet_share` of all hours. For the methods, the result of `fixed_tail()`.
-#' @param pareto,weibull The tail indices, from [tail_map()], [tail_elevation()] or
-#'   [ungauged_tail()]; one may be `NULL`. Each is a number; with `by`, also a vector named after the
-#'   sites, or a data frame of the `by` columns and `index`; for a data frame `x`, also a vector with
-#'   a value for each row.
+#' @param x A fit from [tailfit()], or a data frame with a row for each record: the `mean` and `sd`
+#'   of its wet amounts, and the `wet_share` of all hours. For the methods, a fixed-tail fit.
+#' @param pareto,weibull The tail indices; one may be `NULL`. Each is a number, or a data frame with
+#'   the `by` columns, if any, such as [tail_map()] and [ungauged_tail()] give. With `by` it may
+#'   also be a vector named after the sites, and for a data frame `x`, one with a value for each
+#'   row.
 #' @param fit The result of `fixed_tail()`.
 #' @inheritParams return_level.cloudburst_tail
 #' @param level Unused.
 #' @param type String: the `"return_level"`, or its `"excess"` over the gamma's.
-#' @return A fit. `tidy()` gives each `distribution`'s `scale`, `shape` and `index`. `return_level()`
-#'   gives the `estimate` and `over_gamma`, the share by which it exceeds the gamma's.
+#' @return A fit. `tidy()` gives each `distribution`'s `scale`, `shape` and `index`.
+#'   `return_level()` gives the `estimate` and `over_gamma`, the share by which it exceeds the
+#'   gamma's.
 #' @inherit tailfit references
 #' @examples
 #' # Lake Charles, Louisiana, in mm
@@ -93,6 +94,11 @@ moments_of_fit <- function(fit) {
 }
 
 fixed_indices <- function(index, fit, family, by_row) {
+  if (is.data.frame(index)) {
+    if (!is.null(index[["family"]])) index <- take_rows(index, which(index[["family"]] == family))
+    index[["index"]] <- index[["index"]] %||% index[[family]]
+    if (!nrow(index)) abort("`", family, "` has no rows of that family.")
+  }
   if (by_row && is.numeric(index)) {
     index <- unname(index)
     if (length(index) == site_count(fit)) names(index) <- seq_along(index)
@@ -110,8 +116,8 @@ fixed_indices <- function(index, fit, family, by_row) {
 fixed_names <- c(gamma = "Gamma", gengam = "Generalized gamma", burr12 = "Burr XII")
 
 #' Every distribution at every value, with the values varying fastest
-#' @param shown List of one named vector: `period` or `value`.
-#' @param quantity Function of the laws, the wet hours in a year, and positions in that vector.
+#' @param shown Named list of equally long vectors, such as `period` or `value`.
+#' @param quantity Function of the laws, the wet hours in a year, and positions in those vectors.
 #' @noRd
 fixed_tail_table <- function(fit, shown, newdata, quantity) {
   size <- length(fit$distributions)
@@ -139,10 +145,24 @@ return_level.cloudburst_fixed_tail <- function(fit, period, newdata = NULL, leve
                                                annual_max = FALSE, ...) {
   check_dots_empty(...)
   frequency <- yearly_frequency(period, annual_max)
-  table <- fixed_tail_table(fit, list(period = as.double(period)), newdata, function(laws, rate, k) {
+  fixed_levels(fit, list(period = as.double(period)), frequency, newdata)
+}
+
+#' @rdname fixed_tail
+#' @export
+design_life_level.cloudburst_fixed_tail <- function(fit, newdata, prob, level = 0.95, duration = 1,
+                                                    ...) {
+  check_dots_empty(...)
+  life <- steady_life(fit, newdata, prob, duration)
+  fixed_levels(fit, life$shown, life$frequency, life$sites)
+}
+
+# The amounts that are exceeded `frequency` times a year.
+fixed_levels <- function(fit, shown, frequency, newdata) {
+  table <- fixed_tail_table(fit, shown, newdata, function(laws, rate, k) {
     fixed_upper_tail(laws, pmin(frequency[k] / rate, 1), qburr12, qgengam)
   })
-  gamma <- matrix(table$estimate[table$distribution == "gamma"], length(period))
+  gamma <- matrix(table$estimate[table$distribution == "gamma"], length(frequency))
   beside <- rep(seq_len(ncol(gamma)), each = length(fit$distributions))
   table$over_gamma <- table$estimate / as.vector(gamma[, beside]) - 1
   table
@@ -171,6 +191,12 @@ glance.cloudburst_fixed_tail <- function(x, ...) {
   check_dots_empty(...)
   with_sites(x, new_table(c(unclass(x)[c("status", "message", "nobs")], x$moments[c("mean", "sd")],
                             list(wet_per_year = x$moments$rate))))
+}
+
+#' @export
+vcov.cloudburst_fixed_tail <- function(object, ...) {
+  abort("Fixed-tail distributions have no vcov() or confint(), since their main error is that of ",
+        "the index given. Fit a range of indices.")
 }
 
 #' @export
@@ -212,7 +238,13 @@ site_fit.cloudburst_fixed_tail <- function(fits, site) {
   fit$moments <- take_rows(fit$moments, site)
   fit$coefficients <- site_slice(fit$coefficients, site)
   for (field in c("nobs", "status", "message")) fit[[field]] <- fit[[field]][site]
-  # The call would refit every site.
-  fit[c("sites", "call")] <- list(NULL)
+  fit["sites"] <- list(NULL)
+
+  # update() must refit this site alone.
+  index <- as.list(stats::setNames(fit$estimates$index, fit$distributions))
+  fit$call$x <- bind_columns(fit$moments[c("mean", "sd")],
+                             list(wet_share = fit$moments$rate / 8766))
+  fit$call$pareto <- index$burr12
+  fit$call$weibull <- index$gengam
   structure(fit, class = setdiff(class(fits), "cloudburst_sites"))
 }

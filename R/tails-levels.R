@@ -38,7 +38,8 @@ return_level.cloudburst_tail <- function(fit, period, newdata = NULL, level = 0.
   check_dots_empty(...)
   frequency <- yearly_frequency(period, annual_max)
   level_at <- function(law, rate, k) tail_amount(law, log(rate / frequency[k]))
-  tail_level_table(fit, list(period = as.double(period)), level_at, newdata, level, method, p, family)
+  tail_level_table(fit, list(period = as.double(period)), level_at, newdata, level, method, p,
+                   family)
 }
 
 #' @rdname return_level.cloudburst_tail
@@ -56,15 +57,22 @@ exceedance_prob.cloudburst_tail <- function(fit, value, newdata = NULL, level = 
 design_life_level.cloudburst_tail <- function(fit, newdata, prob, level = 0.95, method = NULL,
                                               duration = 1, p = NULL, family = NULL, ...) {
   check_dots_empty(...)
+  life <- steady_life(fit, newdata, prob, duration)
+  level_at <- function(law, rate, k) tail_amount(law, log(rate / life$frequency[k]))
+  tail_level_table(fit, life$shown, level_at, life$sites, level, method, p, family)
+}
+
+# The arguments of design_life_level(), for a model in which all years are alike.
+steady_life <- function(fit, newdata, prob, duration) {
   newdata <- check_data(newdata)
   if (missing(prob)) abort("`prob` is missing: give the risk over the whole life, such as 0.05.")
   prob <- check_numbers(prob, 0, 1, open = TRUE)
   rows <- setdiff(tabulate(match_sites(fit, newdata)$site), 0)
   if (length(rows) > 1) abort("`newdata` must have equally many rows for each of its sites.")
   years <- rows * check_number(duration, 0, open = TRUE)
-  level_at <- function(law, rate, k) tail_amount(law, log(rate * years / -log1p(-prob[k])))
-  tail_level_table(fit, list(blocks = rep(years, length(prob)), prob = prob), level_at,
-                   if (any(names(fit$sites) %in% names(newdata))) newdata, level, method, p, family)
+  list(shown = list(blocks = rep(years, length(prob)), prob = prob),
+       frequency = -log1p(-prob) / years,
+       sites = if (any(names(fit$sites) %in% names(newdata))) newdata)
 }
 
 # The mean number of exceedances in a year.
@@ -106,20 +114,20 @@ wet_rate <- function(fit, sites = seq_len(site_count(fit))) {
   if (length(unknown)) {
     cause <- if (fit$hours_given) {
       "`hours` is NA"
-    } else if (all(fit$census$dry[unknown] >= fewest_dry * fit$census$wet[unknown])) {
+    } else if (all(lists_dry_hours(fit$census)[unknown])) {
       "the times in the data do not show how long a row lasts (`step`)"
     } else {
       "the data hold few or no dry hours"
     }
-    text <- c("The share of wet hours is not known", naming_sites(fit, unknown), ", because ", cause,
-              ". Give tailfit() the number of hours observed, wet and dry, as `hours`.")
+    text <- c("The share of wet hours is not known", naming_sites(fit, unknown), ", because ",
+              cause, ". Give tailfit() the number of hours observed, wet and dry, as `hours`.")
     if (length(unknown) == length(sites)) abort(text) else warn(text, " These results are NA.")
   }
   odd <- sites[implausible_share(fit)[sites] & !fit$hours_given]
   if (length(odd)) {
     warn("An implausible ", in_percent(signif(wet_share(fit)[odd[1]], 2)), " of the rows are wet",
-         naming_sites(fit, odd), ". If dry hours are left out, give tailfit() `hours`; if a row is ",
-         "not an hour, give `step`.")
+         naming_sites(fit, odd), ". If dry hours are left out, give tailfit() `hours`; if a row ",
+         "is not an hour, give `step`.")
   }
   fit$census$wet / fit$census$hours * fit$year_hours
 }

@@ -14,15 +14,15 @@
 #' @param neighbours Whole number of gauges behind each value.
 #' @param cells Whole number of grid cells along the longer side.
 #' @param max_dist Number: grid cells farther than this many km from every gauge are left out, and
-#'   such places in `newdata` warn. By default it is the distance within which 95% of the gauges have
-#'   their `neighbours`.
+#'   such places in `newdata` warn. By default it is the distance within which 95% of the gauges
+#'   have their `neighbours`.
 #' @param smooth Logical: smooth the grid?
 #' @param x The result of `tail_map()`.
 #' @param family String: the family to draw; by default the Weibull if it was fitted.
-#' @return A data frame of `lon`, `lat`, `family`, `index` and the kriging standard error `se`, which
-#'   includes the scatter of single gauges. Its attribute `"variogram"` has each family's `nugget`,
-#'   partial `sill` and `range` in km. `plot()` draws heavier tails darker, and a grid on land only
-#'   if the maps package is installed.
+#' @return A data frame of the `by` columns that `newdata` has, `lon`, `lat`, `family`, `index` and
+#'   the kriging standard error `se`, which includes the scatter of single gauges. Its attribute
+#'   `"variogram"` has each family's `nugget`, partial `sill` and `range` in km. `plot()` draws
+#'   heavier tails darker, and a grid on land only if the maps package is installed.
 #' @inherit tailfit references
 #' @examplesIf requireNamespace("gstat", quietly = TRUE)
 #' # 100 simulated gauges, with heavier tails to the west
@@ -44,7 +44,7 @@ tail_map <- function(fit, stations = NULL, coords = ~ lon + lat, p = NULL, newda
   check_installed("gstat", "to krige")
   place <- checked_degrees(gauges$place, "coords")
   known <- unique(place)
-  if (nrow(known) < 20) abort("A variogram needs gauges at 20 places or more, not ", nrow(known), ".")
+  if (nrow(known) < 20) abort("A variogram needs gauges at 20 places, not ", nrow(known), ".")
   max_dist <- max_dist %||% stats::quantile(nearest_km(known, known, neighbours + 1), 0.95)
   if (is.null(newdata)) {
     target <- tail_grid(known, cells, max_dist)
@@ -63,8 +63,9 @@ tail_map <- function(fit, stations = NULL, coords = ~ lon + lat, p = NULL, newda
     found
   })
   kriged <- do.call(Map, c(c, kriged))
+  keys <- as.list(newdata)[intersect(names(fit$sites), setdiff(names(newdata), c("lon", "lat")))]
   result <- tail_result("map", c(
-    lapply(target[c("lon", "lat")], rep, length(fit$family)),
+    lapply(c(keys, target[c("lon", "lat")]), rep, length(fit$family)),
     list(family = rep(fit$family, each = nrow(target))), kriged[c("index", "se")]
   ))
   variogram <- new_table(c(list(family = fit$family), kriged[c("nugget", "sill", "range")]))
@@ -97,7 +98,7 @@ tail_grid <- function(gauges, cells, max_dist) {
   shrink <- c(max(cospi(mean(range(gauges$lat)) / 180), 0.1), 1)
   ends <- vapply(gauges, range, numeric(2))
   side <- max(diff(ends) * shrink) / cells
-  margin <- min(max_dist / 111, side * cells / 20)
+  margin <- min(max_dist / 111, side * max(cells / 100, 1))
   axes <- lapply(1:2, function(k) {
     seq(ends[1, k] - margin / shrink[k], ends[2, k] + margin / shrink[k], by = side / shrink[k])
   })

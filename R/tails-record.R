@@ -99,10 +99,20 @@ apparent_step <- function(record, data) {
     return(1)
   }
   sites <- unique(round(seq(1, length(record$starts) - 1, length.out = 5)))
-  steps <- unique(unlist(lapply(sites, function(site) {
-    step_of_times(times[utils::head(record_rows(record, site), 3000)])
-  })))
+  samples <- lapply(sites, function(site) times[utils::head(record_rows(record, site), 3000)])
+  steps <- unique(unlist(lapply(samples, step_of_times)))
   if (length(steps) > 1) NA_real_ else steps %||% 1
+}
+
+# Several stations pooled by mistake would pass for one that is wetter.
+warn_about_repeated_times <- function(fit) {
+  if (!has_sites(fit) && inherits(fit$record$time, "POSIXct")) {
+    repeats <- sum(duplicated(unclass(fit$record$time)))
+    if (repeats) {
+      warn("`time` has ", counted(repeats, "repeat"),
+           ". For several stations give `by`; else keep one value for each time.")
+    }
+  }
 }
 
 step_of_times <- function(times) {
@@ -148,7 +158,7 @@ tail_site_rows <- function(table, fit, name, all = TRUE) {
   absent <- setdiff(names(fit$sites), names(table))
   if (length(absent)) abort("`", name, "` lacks the `by` column ", listed(backticked(absent)), ".")
   key <- function(x) {
-    do.call(paste, lapply(names(fit$sites), function(column) quoted(site_labels(list(x[[column]])))))
+    do.call(paste, lapply(names(fit$sites), function(by) quoted(site_labels(list(x[[by]])))))
   }
   unique_matches(key(fit$sites), key(table), fit, name, all)
 }
@@ -188,8 +198,8 @@ tail_site_columns <- function(formula, fit, name) {
   take_rows(columns, record$run_first[!duplicated(site)])
 }
 
-# With fewer dry rows than this share, the data are taken to list only the wet hours.
-fewest_dry <- 0.1
+# A few zeros turn up even in a list of wet hours, as traces or as the ends of gaps.
+lists_dry_hours <- function(census) census$dry >= 0.1 * (census$wet + census$dry)
 
 #' The hours for which each site was observed, wet or dry; `NA` where that is not known
 #' @param hours The argument of `tailfit()`.
@@ -198,7 +208,7 @@ fewest_dry <- 0.1
 observed_hours <- function(hours, fit) {
   rows <- fit$census$wet + fit$census$dry
   if (is.null(hours)) {
-    return(ifelse(fit$census$dry >= fewest_dry * rows, rows * fit$step, NA_real_))
+    return(ifelse(lists_dry_hours(fit$census), rows * fit$step, NA_real_))
   }
   if (inherits(hours, "formula")) {
     column <- tail_site_columns(hours, fit, "hours")

@@ -6,7 +6,7 @@
 #' |---|---|---|
 #' | `"unusable"` | The record is dry or empty, or has negative or infinite amounts | |
 #' | `"few wet values"` | There are fewer than `min_wet` | Their number |
-#' | `"isolated value"` | One of the ten largest distinct amounts lies above a jump by a factor of 2.5 | The amount |
+#' | `"isolated value"` | One of the top ten amounts lies above a 2.5-fold jump | The amount |
 #' | `"above limit"` | An amount exceeds `limit` | The amount |
 #' | `"resolution"` | The gauge's step changes | The new or the coarser step |
 #'
@@ -15,7 +15,8 @@
 #' listed. Without `time`, two resolutions show as an excess of the multiples of the coarser one.
 #'
 #' The rule for isolated values needs no unit. It can point at a true record storm, and it misses a
-#' wrong value that has neighbours, which `limit` catches.
+#' wrong value that has neighbours, which `limit` catches. Hundreds of wrong values show in
+#' [tailfit()] as a tail that fits poorly.
 #'
 #' @param formula Formula such as `prcp ~ 1`, or a fit from [tailfit()] to list its findings.
 #' @inheritParams tailfit
@@ -63,7 +64,7 @@ examine_records <- function(formula, data, by, time, plan, min_wet, limit, check
     c,
     finding(which(!is.na(reasons)), "unusable", NA, reasons[!is.na(reasons)]),
     finding(few, "few wet values", fit$census$wet[few],
-            sprintf("only %d wet values, where %d are wanted", fit$census$wet[few], min_wet)),
+            sprintf("too few wet values: %d, where %d are wanted", fit$census$wet[few], min_wet)),
     suspect_findings(fit, result$suspects, limit),
     resolution_findings(fit, result$changes)
   )
@@ -84,7 +85,7 @@ unusable_reasons <- function(census) {
   reasons[census$infinite > 0] <- "the record has infinite amounts"
   negative <- which(census$negative > 0)
   reasons[negative] <- sprintf(
-    "the record has negative amounts (%d, down to %g); if they are missing-value codes, make them NA",
+    "the record has negative amounts (%d, down to %g); if they mean missing, make them NA",
     census$negative[negative], census$lowest[negative]
   )
   reasons
@@ -126,7 +127,7 @@ resolution_findings <- function(fit, changes) {
       as.integer(year)
     )),
     finding(mixed, "resolution", census$coarse_resolution[mixed], sprintf(
-      "the resolution changes: about %.0f%% of the wet values are in steps of %.4g, the rest of %.4g",
+      "the resolution changes: about %.0f%% of wet values are in steps of %.4g, the rest of %.4g",
       100 * census$coarse_share[mixed], census$coarse_resolution[mixed], census$resolution[mixed]
     ))
   )

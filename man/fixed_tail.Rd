@@ -4,6 +4,7 @@
 \alias{plot.cloudburst_fixed_tail}
 \alias{fixed_tail}
 \alias{return_level.cloudburst_fixed_tail}
+\alias{design_life_level.cloudburst_fixed_tail}
 \alias{exceedance_prob.cloudburst_fixed_tail}
 \alias{tidy.cloudburst_fixed_tail}
 \alias{glance.cloudburst_fixed_tail}
@@ -22,6 +23,8 @@ fixed_tail(x, pareto = NULL, weibull = NULL)
   ...
 )
 
+\method{design_life_level}{cloudburst_fixed_tail}(fit, newdata, prob, level = 0.95, duration = 1, ...)
+
 \method{exceedance_prob}{cloudburst_fixed_tail}(fit, value, newdata = NULL, level = 0.95, ...)
 
 \method{tidy}{cloudburst_fixed_tail}(x, ...)
@@ -29,8 +32,8 @@ fixed_tail(x, pareto = NULL, weibull = NULL)
 \method{glance}{cloudburst_fixed_tail}(x, ...)
 }
 \arguments{
-\item{x}{A fit from \code{\link[=tailfit]{tailfit()}}; or a data frame with a row for each record, of the wet amounts'
-\code{mean} and \code{sd} and the \code{wet_share} of all hours. For the methods, the result of \code{fixed_tail()}.}
+\item{x}{A fit from \code{\link[=tailfit]{tailfit()}}, or a data frame with a row for each record: the \code{mean} and \code{sd}
+of its wet amounts, and the \code{wet_share} of all hours. For the methods, a fixed-tail fit.}
 
 \item{type}{String: the \code{"return_level"}, or its \code{"excess"} over the gamma's.}
 
@@ -38,10 +41,10 @@ fixed_tail(x, pareto = NULL, weibull = NULL)
 
 \item{...}{Unused.}
 
-\item{pareto, weibull}{The tail indices, from \code{\link[=tail_map]{tail_map()}}, \code{\link[=tail_elevation]{tail_elevation()}} or
-\code{\link[=ungauged_tail]{ungauged_tail()}}; one may be \code{NULL}. Each is a number; with \code{by}, also a vector named after the
-sites, or a data frame of the \code{by} columns and \code{index}; for a data frame \code{x}, also a vector with
-a value for each row.}
+\item{pareto, weibull}{The tail indices; one may be \code{NULL}. Each is a number, or a data frame with
+the \code{by} columns, if any, such as \code{\link[=tail_map]{tail_map()}} and \code{\link[=ungauged_tail]{ungauged_tail()}} give. With \code{by} it may
+also be a vector named after the sites, and for a data frame \code{x}, one with a value for each
+row.}
 
 \item{fit}{The result of \code{fixed_tail()}.}
 
@@ -53,11 +56,16 @@ a value for each row.}
 \item{annual_max}{Logical: give the level that a year's maximum exceeds with probability
 \code{1 / period}?}
 
+\item{prob}{Numeric vector of probabilities of at least one exceedance in the whole life.}
+
+\item{duration}{Number of years that each row of \code{newdata} stands for.}
+
 \item{value}{Numeric vector of hourly amounts, in the data's units.}
 }
 \value{
-A fit. \code{tidy()} gives each \code{distribution}'s \code{scale}, \code{shape} and \code{index}. \code{return_level()}
-gives the \code{estimate} and \code{over_gamma}, the share by which it exceeds the gamma's.
+A fit. \code{tidy()} gives each \code{distribution}'s \code{scale}, \code{shape} and \code{index}.
+\code{return_level()} gives the \code{estimate} and \code{over_gamma}, the share by which it exceeds the
+gamma's.
 }
 \description{
 Fits distributions to the wet amounts that keep their mean and standard deviation, but take the

@@ -35,7 +35,8 @@ blocks.}
 \item{fit}{A fit from \code{\link[=tailfit]{tailfit()}} with \code{by}.}
 
 \item{stations}{Data frame with the \code{by} columns and a row for each gauge, such as
-\code{\link[=read_stations]{read_stations()}} gives; a gauge that it lacks is left out. By default the columns are taken from the fit's data.}
+\code{\link[=read_stations]{read_stations()}} gives; a gauge that it lacks is left out. By default the columns are taken
+from the fit's data.}
 
 \item{elevation}{For \code{tail_elevation()}, a one-sided formula naming the column of elevations.
 Otherwise a numeric vector of them: in metres for \code{ungauged_tail()}.}

@@ -23,7 +23,8 @@ tail_map(
 \item{fit}{A fit from \code{\link[=tailfit]{tailfit()}} with \code{by}.}
 
 \item{stations}{Data frame with the \code{by} columns and a row for each gauge, such as
-\code{\link[=read_stations]{read_stations()}} gives; a gauge that it lacks is left out. By default the columns are taken from the fit's data.}
+\code{\link[=read_stations]{read_stations()}} gives; a gauge that it lacks is left out. By default the columns are taken
+from the fit's data.}
 
 \item{coords}{One-sided formula naming the longitude and then the latitude, in degrees.}
 
@@ -36,8 +37,8 @@ tail_map(
 \item{cells}{Whole number of grid cells along the longer side.}
 
 \item{max_dist}{Number: grid cells farther than this many km from every gauge are left out, and
-such places in \code{newdata} warn. By default it is the distance within which 95\% of the gauges have
-their \code{neighbours}.}
+such places in \code{newdata} warn. By default it is the distance within which 95\% of the gauges
+have their \code{neighbours}.}
 
 \item{smooth}{Logical: smooth the grid?}
 
@@ -48,10 +49,10 @@ their \code{neighbours}.}
 \item{...}{Unused.}
 }
 \value{
-A data frame of \code{lon}, \code{lat}, \code{family}, \code{index} and the kriging standard error \code{se}, which
-includes the scatter of single gauges. Its attribute \code{"variogram"} has each family's \code{nugget},
-partial \code{sill} and \code{range} in km. \code{plot()} draws heavier tails darker, and a grid on land only
-if the maps package is installed.
+A data frame of the \code{by} columns that \code{newdata} has, \code{lon}, \code{lat}, \code{family}, \code{index} and
+the kriging standard error \code{se}, which includes the scatter of single gauges. Its attribute
+\code{"variogram"} has each family's \code{nugget}, partial \code{sill} and \code{range} in km. \code{plot()} draws
+heavier tails darker, and a grid on land only if the maps package is installed.
 }
 \description{
 Interpolates the gauges' indices by ordinary kriging from their nearest neighbours, with a

@@ -43,7 +43,7 @@ Reports what may spoil a tail fit, and removes nothing. \code{\link[=tailfit]{ta
    \code{problem} \tab Found when \tab \code{value} \cr
    \code{"unusable"} \tab The record is dry or empty, or has negative or infinite amounts \tab  \cr
    \code{"few wet values"} \tab There are fewer than \code{min_wet} \tab Their number \cr
-   \code{"isolated value"} \tab One of the ten largest distinct amounts lies above a jump by a factor of 2.5 \tab The amount \cr
+   \code{"isolated value"} \tab One of the top ten amounts lies above a 2.5-fold jump \tab The amount \cr
    \code{"above limit"} \tab An amount exceeds \code{limit} \tab The amount \cr
    \code{"resolution"} \tab The gauge's step changes \tab The new or the coarser step \cr
 }
@@ -54,7 +54,8 @@ it is found for each year that has 30 wet values, and each change by a factor of
 listed. Without \code{time}, two resolutions show as an excess of the multiples of the coarser one.
 
 The rule for isolated values needs no unit. It can point at a true record storm, and it misses a
-wrong value that has neighbours, which \code{limit} catches.
+wrong value that has neighbours, which \code{limit} catches. Hundreds of wrong values show in
+\code{\link[=tailfit]{tailfit()}} as a tail that fits poorly.
 }
 \examples{
 set.seed(1)

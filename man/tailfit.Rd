@@ -64,6 +64,7 @@ was cut short resumes. See \link{cloudburst_large_runs}.}
 A fit, which answers \link[=return_level.cloudburst_tail]{return_level()},
 \link[=bootfit.cloudburst_tail]{bootfit()}, \link[=plot.cloudburst_tail]{plot()} and the
 \link[=tidy.cloudburst_tail]{standard methods}. \code{tidy()} has a row for each site, \code{p} and \code{family}.
+The fit holds \code{data}, so it is as large when saved.
 }
 \description{
 Fits the survival functions of the wet amounts,

@@ -21,7 +21,8 @@ hourly_gauges <- function(folder = Sys.getenv("CLOUDBURST_DATA")) {
   kept <- wet$after_missing == 0
   unseen <- total(gaps$n_hours, gaps$station) + total(rep(1, sum(!kept)), wet$station[!kept])
   list(
-    wet = data.frame(station = wet$station[kept], date = wet$date[kept], prcp = 0.254 * wet$prcp[kept]),
+    wet = data.frame(station = wet$station[kept], date = wet$date[kept],
+                     prcp = 0.254 * wet$prcp[kept]),
     stations = data.frame(stations[c("station", "name", "state", "lon", "lat")],
                           elevation = stations$elev_m, hours = span - as.vector(unseen),
                           row.names = NULL)

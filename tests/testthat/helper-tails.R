@@ -35,7 +35,8 @@ plain_prmse <- function(wet, p, family, ties = "max") {
 plain_minimum <- function(error) {
   starts <- expand.grid(scale = log(c(0.2, 1, 4)), index = log(c(0.15, 0.4, 0.9)))
   min(apply(starts, 1, function(start) {
-    stats::optim(start, function(x) error(exp(x[1]), exp(x[2])), control = list(reltol = 1e-12))$value
+    stats::optim(start, function(x) error(exp(x[1]), exp(x[2])),
+                 control = list(reltol = 1e-12))$value
   }))
 }
 

@@ -84,7 +84,8 @@ test_that("bad records are refused alone, and fail alone among sites", {
   expect_refusal(fit(wet, hour = 5), "Unknown argument")
   expect_refusal(tailfit(y ~ x, data.frame(y = wet, x = 1)), "sites go in `by`")
 
-  rain <- data.frame(s = rep(c("good", "dry", "coded"), each = 6000), y = c(wet, wet * 0, -1, wet[-1]))
+  rain <- data.frame(s = rep(c("good", "dry", "coded"), each = 6000),
+                     y = c(wet, wet * 0, -1, wet[-1]))
   expect_warning(fits <- suppressMessages(tailfit(y ~ 1, rain, 0.1, by = ~s)), "no fit at 2 sites")
   expect_equal(glance(fits)$status, c("failed", "failed", "ok"))
   expect_equal(is.na(tidy(fits)$index), rep(c(TRUE, FALSE), c(4, 2)))

@@ -20,7 +20,8 @@ test_that("the Lake Charles levels are reproduced", {
 
 test_that("each distribution keeps its own site's mean and standard deviation", {
   set.seed(1)
-  rain <- data.frame(station = rep(c("a", "b"), each = 4000), prcp = wet_hours(8000) * rep(1:2, each = 4000))
+  rain <- data.frame(station = rep(c("a", "b"), each = 4000),
+                     prcp = wet_hours(8000) * rep(1:2, each = 4000))
   tails <- tailfit(prcp ~ 1, rain, 0.1, by = ~station, hours = 1e5)
   fits <- fixed_tail(tails, c(b = 0, a = 0.3), 0.5)
   table <- tidy(fits)
@@ -38,6 +39,14 @@ test_that("each distribution keeps its own site's mean and standard deviation", 
   expect_equal(return_level(fits, c(10, 100))[7:12, -1],
                return_level(fixed_tail(tails[["b"]], 0, 0.5), c(10, 100)), ignore_attr = TRUE)
   expect_equal(coef(fits[["b"]]), coef(fits)["b", ])
+  expect_equal(coef(update(fits[["b"]], pareto = 0.3)), coef(fixed_tail(tails[["b"]], 0.3, 0.5)))
+  regional <- data.frame(station = c("b", "a"), family = rep(c("weibull", "pareto"), each = 2),
+                         index = c(0.5, 0.5, 0, 0.3))
+  expect_equal(tidy(fixed_tail(tails, regional, regional)), table)
+  expect_equal(tidy(fixed_tail(tails[[1]], weibull = ungauged_tail(0)))$index, c(1, 0.62))
+  expect_equal(design_life_level(fits, data.frame(year = 1:50), 1 - exp(-0.5))$estimate,
+               return_level(fits, 100)$estimate)
+  expect_refusal(confint(fits), "no vcov")
 })
 
 test_that("moments that no such distribution has are refused or fail", {
@@ -64,12 +73,15 @@ test_that("the distributions have their known special cases", {
 test_that("density, cdf, quantile and random values agree, into the far tail", {
   set.seed(2)
   for (law in distributions_under_test) {
-    expect_equal(integrate(law$d, 1, 9, 2, 0.7, law$index)$value, diff(law$p(c(1, 9), 2, 0.7, law$index)))
+    expect_equal(integrate(law$d, 1, 9, 2, 0.7, law$index)$value,
+                 diff(law$p(c(1, 9), 2, 0.7, law$index)))
     p <- c(1e-100, 1e-12, 0.3, 0.999)
     for (lower in c(TRUE, FALSE)) {
-      expect_equal(law$p(law$q(p, 2, 0.7, law$index, lower), 2, 0.7, law$index, lower) / p, rep(1, 4))
+      expect_equal(law$p(law$q(p, 2, 0.7, law$index, lower), 2, 0.7, law$index, lower) / p,
+                   rep(1, 4))
     }
-    expect_equal(law$p(law$q(-2000, 2, 9, law$index, FALSE, TRUE), 2, 9, law$index, FALSE, TRUE), -2000)
+    expect_equal(law$p(law$q(-2000, 2, 9, law$index, FALSE, TRUE), 2, 9, law$index, FALSE, TRUE),
+                 -2000)
     expect_equal(law$q(c(a = 0, b = 1, c = NA), 2, 0.7, law$index), c(a = 0, b = Inf, c = NA))
     expect_equal(law$d(1, c(2, NA), 0.7, law$index)[2], NA_real_)
     expect_equal(law$p(numeric(), 2, 0.7, law$index), numeric())

@@ -1,4 +1,6 @@
-level_of <- function(fit, period = 100, ...) return_level(fit, period, method = "none", ...)$estimate
+level_of <- function(fit, period = 100, ...) {
+  return_level(fit, period, method = "none", ...)$estimate
+}
 
 test_that("a level is exceeded once in its period, counting only the observed wet hours", {
   set.seed(1)
@@ -7,7 +9,8 @@ test_that("a level is exceeded once in its period, counting only the observed we
   table <- tidy(fit)
   survival <- mapply(plain_survival, level_of(fit), table$family, table$scale, table$index)
   expect_equal(survival * 0.05 * 8766, c(0.01, 0.01))
-  expect_equal(level_of(tailfit(prcp ~ 1, data.frame(prcp = wet), 0.02, hours = 120000)), level_of(fit))
+  expect_equal(level_of(tailfit(prcp ~ 1, data.frame(prcp = wet), 0.02, hours = 120000)),
+               level_of(fit))
   expect_equal(level_of(update(fit, year_hours = 8766 / 4), 400), level_of(fit))
 
   level <- level_of(fit, 5, family = "weibull", annual_max = TRUE)
@@ -21,7 +24,9 @@ test_that("a level is exceeded once in its period, counting only the observed we
 
 test_that("levels are refused or doubted unless the share of wet hours is known", {
   set.seed(2)
-  fit <- function(dry, ...) tailfit(prcp ~ 1, data.frame(prcp = c(wet_hours(), numeric(dry))), 0.1, ...)
+  fit <- function(dry, ...) {
+    tailfit(prcp ~ 1, data.frame(prcp = c(wet_hours(), numeric(dry))), 0.1, ...)
+  }
   expect_refusal(return_level(fit(0), 100), "few or no dry hours.*`hours`")
   expect_refusal(exceedance_prob(fit(200), 100), "few or no dry hours")
   expect_refusal(fixed_tail(fit(0), 0.2), "few or no dry hours")
@@ -33,10 +38,13 @@ test_that("levels are refused or doubted unless the share of wet hours is known"
 test_that("hours reach the right site in each of their forms", {
   set.seed(3)
   rain <- data.frame(station = rep(c("b", "a"), 4000), prcp = wet_hours(8000), total = c(2e5, 1e5))
-  hours_of <- function(hours) glance(tailfit(prcp ~ 1, rain, 0.1, by = ~station, hours = hours))$hours
+  hours_of <- function(hours) {
+    glance(tailfit(prcp ~ 1, rain, 0.1, by = ~station, hours = hours))$hours
+  }
   expect_equal(hours_of(~total), c(1e5, 2e5))
   expect_equal(hours_of(c(c = 1, b = 2e5, a = 1e5)), c(1e5, 2e5))
-  expect_equal(hours_of(data.frame(station = factor(c("b", "a")), hours = c(2e5, 1e5))), c(1e5, 2e5))
+  expect_equal(hours_of(data.frame(station = factor(c("b", "a")), hours = c(2e5, 1e5))),
+               c(1e5, 2e5))
   expect_refusal(hours_of(c(2e5, 1e5)), "named after the sites")
   expect_refusal(hours_of(c(b = 2e5)), "no entry at 1 site \\(\"a\"\\)")
   expect_refusal(hours_of(c(a = 1e5, a = 2e5, b = 1e5)), "several entries")
@@ -56,6 +64,8 @@ test_that("rows that are not hours are noticed from the data's times", {
   expect_equal(level_of(fit), level_of(tailfit(prcp ~ 1, daily["prcp"], 0.05, step = 24)))
   daily$date <- as.POSIXct("2000-01-01", tz = "UTC") + 900 * seq_len(nrow(daily))
   expect_message(tailfit(prcp ~ 1, daily, 0.05), "0.25 hours")
+  expect_warning(tailfit(prcp ~ 1, rbind(daily, daily), 0.05, time = ~date, step = 0.25),
+                 "give `by`")
   daily$date <- rep(format(simulated_daily$date), each = 24)[seq_len(nrow(daily))]
   expect_equal(glance(tailfit(prcp ~ 1, daily, 0.05))$hours, nrow(daily))
   daily$date <- rep(simulated_daily$date, each = 3)[seq_len(nrow(daily))]
@@ -73,7 +83,8 @@ test_that("intervals are the percentiles of the replicates, whatever the threads
   chunked <- fit(checkpoint = withr::local_tempdir())
   expect_identical(list(tidy(chunked), tail_screen(chunked)), list(tidy(fits), tail_screen(fits)))
   resampled <- function(threads, ...) {
-    withr::with_options(list(cloudburst.threads = threads), withr::with_seed(1, bootfit(fits, 50, ...)))
+    withr::with_options(list(cloudburst.threads = threads),
+                        withr::with_seed(1, bootfit(fits, 50, ...)))
   }
   boot <- resampled(1)
   expect_identical(resampled(2, checkpoint = withr::local_tempdir())$bootstrap, boot$bootstrap)

@@ -1,7 +1,8 @@
 # Gauges whose amounts are exact Weibull quantiles, so that the fits return `index`.
 exact_gauges <- function(index) {
   hazard <- -log(seq_len(200) / 201)
-  rain <- data.frame(station = rep(seq_along(index), each = 200), prcp = c(outer(hazard, 1 / index, `^`)))
+  rain <- data.frame(station = rep(seq_along(index), each = 200),
+                     prcp = c(outer(hazard, 1 / index, `^`)))
   unscreened(prcp ~ 1, rain, 0.1, "weibull", ~station)
 }
 
@@ -31,7 +32,8 @@ test_that("the elevation law is the median of least-squares fits to block means"
   found <- t(law$ensemble[c("a", "b", "c", "pearson", "kendall")])
   expect_equal(unname(found / reference), matrix(1, 5, 6), tolerance = 1e-4)
   expect_equal(coef(law)[1, ], apply(found[1:3, ], 1, median))
-  expect_equal(predict(law, c(200, 2000))$weibull, ungauged_tail(c(200, 2000))$weibull, tolerance = 0.02)
+  expect_equal(predict(law, c(200, 2000))$weibull, ungauged_tail(c(200, 2000))$weibull,
+               tolerance = 0.02)
   expect_warning(predict(law, 6000), "well beyond")
   expect_output(print(law), "305 gauges; medians over 6 block sizes")
   expect_draws(plot(law))
@@ -62,7 +64,8 @@ test_that("the map is ordinary kriging from five neighbours, and finds a smooth 
 
   model <- attr(found, "variogram")
   radians <- rbind(place, stations[-1]) * pi / 180
-  km <- 6371 * as.matrix(dist(with(radians, cbind(cos(lat) * cos(lon), cos(lat) * sin(lon), sin(lat)))))
+  km <- 6371 * as.matrix(dist(with(radians,
+                                   cbind(cos(lat) * cos(lon), cos(lat) * sin(lon), sin(lat)))))
   near <- order(km[1, ])[2:6]
   variogram <- function(h) {
     share <- pmin(h / model$range, 1)
@@ -83,8 +86,10 @@ test_that("the map is ordinary kriging from five neighbours, and finds a smooth 
   expect_equal(map$index[cell], weighted.mean(rough$index, kernel))
   expect_s3_class(suppressMessages(plot(map)), "ggplot")
 
-  expect_warning(tail_map(fits, stations, newdata = data.frame(lon = 10, lat = 50)), "from every gauge")
+  expect_warning(tail_map(fits, stations, newdata = data.frame(lon = 10, lat = 50)),
+                 "from every gauge")
   expect_refusal(tail_map(fits, stations, ~ lat + lon), "latitude")
   stations[2, -1] <- stations[1, -1]
-  expect_equal(tail_map(fits, stations, newdata = stations[1, ])$index, mean(index[1:2]), tolerance = 1e-6)
+  expect_equal(tail_map(fits, stations, newdata = stations[1, ])$index, mean(index[1:2]),
+               tolerance = 1e-6)
 })

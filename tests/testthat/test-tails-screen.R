@@ -1,8 +1,10 @@
 test_that("a sound record has no findings", {
   set.seed(1)
   days <- as.Date("1990-01-01") + sort(sample(7300, 6000, replace = TRUE))
-  records <- list(wet_hours(), wet_hours(step = 2.54), round(wet_hours(), 1), wet_hours(step = 0.01),
-                  rweibull(6000, 0.6), Filter(function(x) x >= 1, wet_hours(2e4, step = 0.1))[1:6000])
+  records <- list(wet_hours(), wet_hours(step = 2.54), round(wet_hours(), 1),
+                  wet_hours(step = 0.01),
+                  rweibull(6000, 0.6),
+                  Filter(function(x) x >= 1, wet_hours(2e4, step = 0.1))[1:6000])
   for (prcp in records) {
     expect_equal(nrow(tail_screen(prcp ~ 1, data.frame(prcp))), 0)
     expect_equal(nrow(tail_screen(prcp ~ 1, data.frame(prcp, days), time = ~days)), 0)
@@ -12,7 +14,7 @@ test_that("a sound record has no findings", {
 test_that("short records and isolated values are reported, and kept", {
   set.seed(2)
   rain <- data.frame(prcp = replace(wet_hours(2999), c(5, 900), c(254, 508)))
-  expect_warning(fit <- tailfit(prcp ~ 1, rain, 0.1), "only 2999 wet values.*508 is isolated")
+  expect_warning(fit <- tailfit(prcp ~ 1, rain, 0.1), "too few wet values: 2999.*508 is isolated")
   expect_equal(nobs(fit), 2999)
   expect_equal(max(augment(fit)$amount), 508)
   found <- tail_screen(fit)
@@ -34,7 +36,8 @@ test_that("a change of resolution is found, and dated if there are times", {
     expect_equal(dated$value, 2.54, tolerance = 0.02)
     expect_match(tail_screen(prcp ~ 1, rain)$detail, "about 3[1-5]% .* in steps of 2.5")
   }
-  expect_message(tailfit(prcp ~ 1, data.frame(prcp), 0.1), "a change of resolution. Nothing was removed")
+  expect_message(tailfit(prcp ~ 1, data.frame(prcp), 0.1),
+                 "a change of resolution. Nothing was removed")
 })
 
 test_that("findings name their site and their row of the data", {

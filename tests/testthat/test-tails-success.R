@@ -59,7 +59,8 @@ test_that("success rates match whole records simulated in R, rounded or not", {
     }
   }
   expect_identical(withr::with_seed(1, tail_success(fit, 50, "gauge")),
-                   withr::with_seed(1, tail_success(fit, 50, 0.254, checkpoint = withr::local_tempdir())))
+                   withr::with_seed(1, tail_success(fit, 50, 0.254,
+                                                    checkpoint = withr::local_tempdir())))
   expect_draws(plot(found))
   expect_refusal(tail_success(update(fit, family = "weibull")), "both families")
   expect_refusal(tail_adjust(fit), "many gauges")
