@@ -31,12 +31,14 @@ smooth_temperature <- function(formula, data, at = NULL, span = 2 / 3) {
   if (!is.numeric(at)) refuse("at", "numeric years", at)
   known <- is.finite(temperature + year)
   if (length(unique(year[known])) < 10) {
-    abort("Smoothing needs 10 years with a temperature, and there are ", length(unique(year[known])), ".")
+    abort("Smoothing needs 10 years with a temperature, and there are ",
+          length(unique(year[known])), ".")
   }
   curve <- stats::lowess(year[known], temperature[known], span)
   outside <- unique(at[which(at < min(curve$x) | at > max(curve$x))])
   if (length(outside)) {
-    warn("The temperatures run from ", min(curve$x), " to ", max(curve$x), ", so the result is NA for ",
+    warn("The temperatures run from ", min(curve$x), " to ", max(curve$x),
+         ", so the result is NA for ",
          listed(sort(outside), 3), ".")
   }
   stats::approx(curve, xout = at, ties = mean)$y

@@ -38,9 +38,10 @@ pot_setup <- function(setup, times, threshold, quantile, decluster) {
   opens[series$starts[which(diff(series$starts) > 0)] + 1L] <- TRUE
   series$stretch <- position
   setup$problem$year[position] <- year
-  setup$series <- series
   threshold <- if (is.null(quantile)) site_thresholds(threshold, setup$sites) else
     series_quantiles(series, quantile)
+  series$doubt <- joined_doubts(series$doubt, low_threshold_doubts(series, threshold))
+  setup$series <- series
   with_peak_rows(setup, threshold, opens)
 }
 
@@ -63,6 +64,14 @@ series_quantiles <- function(series, probability) {
   vapply(seq_along(series$step), function(site) {
     stats::quantile(series$y[site_span(series$starts, site)], probability, names = FALSE)
   }, 0)
+}
+
+low_threshold_doubts <- function(series, threshold) {
+  share <- vapply(seq_along(threshold), function(site) {
+    mean(series$y[site_span(series$starts, site)] > threshold[site])
+  }, 0)
+  doubt_if(share > 0.2, paste0(round(100 * share), "% of the values exceed the threshold, which ",
+                               "is too low for a model of extremes"))
 }
 
 #' The problem at other thresholds, or with finer stretches

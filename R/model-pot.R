@@ -59,7 +59,8 @@ potfit <- function(formula, data, threshold = NULL, time, scale = ~1, decluster 
   setup <- regression_setup(formulas, data, by, na.action)
   setup <- pot_setup(setup, time_column(time, data), threshold, quantile, decluster)
   if (method == "bayes") {
-    return(fit_bayes_regression(setup, "cloudburst_pot", match.call(), ..., checkpoint = checkpoint))
+    return(fit_bayes_regression(setup, "cloudburst_pot", match.call(), ...,
+                                checkpoint = checkpoint))
   }
   fit_pot(setup, match.call(), checkpoint)
 }
@@ -71,24 +72,42 @@ model_title.cloudburst_pot <- function(fit) "Poisson-GP fit"
 #' @param call,checkpoint The user's call and argument.
 #' @noRd
 fit_pot <- function(setup, call, checkpoint) {
-  peaks <- peak_counts(setup)
-  needed <- length(coefficient_names(setup$parts)) + 2
-  shortage <- sprintf(
-    "this model needs at least %d peaks, and there are %d above the threshold of %s", needed, peaks,
-    in_digits(setup$problem$threshold, 4)
-  )
-  if (is.null(setup$sites) && peaks < needed) {
-    abort("Cannot fit ", backticked(deparse1(setup$formulas[[1]][[2]])), ": ", shortage, ".")
+  refusals <- peak_refusals(setup)
+  if (is.null(setup$sites) && !is.na(refusals)) {
+    abort("Cannot fit ", backticked(deparse1(setup$formulas[[1]][[2]])), ": ", refusals, ".")
   }
   # The one warning comes below, when the messages are complete.
   fit <- suppressWarnings(fit_regression(setup, "cloudburst_pot", call, checkpoint = checkpoint),
                           "cloudburst_warning")
-  fit$nobs <- peaks
-  short <- peaks < needed & diff(fit$series$starts) > 0
-  fit$message[short] <- shortage[short]
+  fit$nobs <- peak_counts(setup)
+  for (site in which(!is.na(refusals))) {
+    fit$coefficients[, site] <- fit$vcov[, , site] <- fit$loglik[site] <- NA
+    fit$status[site] <- "failed"
+    fit$message[site] <- refusals[site]
+  }
   fit$message <- joined_doubts(fit$message, vanishing_rate_doubts(fit), fit$series$doubt)
   warn_about_status(fit)
   fit
+}
+
+# For each site, why its peaks cannot determine the model, or NA. Stretches say nothing about the
+# scale, so a scale term must vary among the peaks themselves.
+peak_refusals <- function(setup) {
+  problem <- setup$problem
+  needed <- length(coefficient_names(setup$parts)) + 2
+  vapply(seq_len(site_count(setup)), function(site) {
+    rows <- site_span(problem$starts, site)
+    peaks <- rows[problem$count[rows] > 0]
+    x <- design_rows(problem$designs$scale, peaks)$x
+    if (length(rows) && length(peaks) < needed) {
+      sprintf("this model needs at least %d peaks, and there are %d above the threshold of %s",
+              needed, length(peaks), in_digits(problem$threshold[site], 4))
+    } else if (length(rows) && all(is.finite(x)) && qr(x, tol = 1e-9)$rank < ncol(x)) {
+      "the scale's covariates are collinear at the peaks, as they are if a season has no peak"
+    } else {
+      NA_character_
+    }
+  }, "")
 }
 
 # Where some covariates never had a peak, the likelihood rises for ever as their rate falls.

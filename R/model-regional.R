@@ -20,6 +20,12 @@
 #' times the widest distance. An estimate on a limit gives the status `"boundary"`, and is taken as
 #' known in the intervals of the others. So does a `field_sd` of 0, where there is no range.
 #'
+#' @section Small networks:
+#' Intervals and probabilities take the fitted covariance as known. With a few dozen stations, or a
+#' range near the region's width, the trend's interval is therefore too narrow. A field can also be
+#' fitted to pure noise, and then has a contour-avoiding set; the fit warns of a set whose field
+#' does not lower the AIC.
+#'
 #' @section Stations that cannot be used:
 #' A station without a finite estimate, a positive standard error or coordinates is left out of the
 #' likelihood, as is a row that repeats another's place, estimate and error. Different stations at
@@ -69,6 +75,7 @@ regional_trend <- function(formula, data, se = ~std.error, coords = ~ lon + lat,
   )
   fit <- c(fit, estimate_regions(fit, checkpoint))
   fit$stations <- bind_columns(fit$stations, conditional_fields(fit, draws))
+  fit$message <- joined_doubts(fit$message, doubt_if(has_doubtful_set(fit, 0.9), weak_field_note))
   class(fit) <- c(if (has_sites(fit)) "cloudburst_sites", "cloudburst_regional", "cloudburst_fit")
   report_stations(fit$stations)
   warn_about_status(fit)
@@ -90,7 +97,8 @@ degree_columns <- function(coords, data) {
     refuse("coords", "a formula that names numeric longitude and latitude", coords)
   }
   if (grepl("^lat", names(columns)[1], ignore.case = TRUE)) {
-    abort("`coords` must name the longitude first, and starts with ", backticked(names(columns)[1]), ".")
+    abort("`coords` must name the longitude first, and starts with ", backticked(names(columns)[1]),
+          ".")
   }
   places <- new_table(list(lon = as.double(columns[[1]]), lat = as.double(columns[[2]])))
   outside <- which(places$lon < -180 | places$lon > 360 | abs(places$lat) > 90)
@@ -135,7 +143,8 @@ report_stations <- function(stations) {
   }
   shared <- sum(stations$note %in% shared_place_note)
   if (shared) {
-    inform(shared, " stations are ", shared_place_note, ". They share the field's value there, and ",
+    inform(shared, " stations are ", shared_place_note,
+           ". They share the field's value there, and ",
            "their errors are taken as independent.")
   }
 }
@@ -182,7 +191,8 @@ estimate_regions <- function(fit, checkpoint) {
   }, "")
   estimates <- list(
     coefficients = matrix(by_region$coefficients, 5, dimnames = list(regional_terms, NULL)),
-    vcov = array(by_region$vcov, c(5, 5, length(regions)), list(regional_terms, regional_terms, NULL))
+    vcov = array(by_region$vcov, c(5, 5, length(regions)),
+                 list(regional_terms, regional_terms, NULL))
   )
   if (!has_sites(fit)) estimates <- lapply(estimates, site_slice, 1L)
   c(estimates, list(
@@ -205,7 +215,8 @@ bound_message <- function(sides, estimates, smoothness) {
   }
   if (smoothness[1] == smoothness[2]) sides[2] <- 0
   phrases <- paste0(backticked(regional_terms), " is at its ", ifelse(sides < 0, "lower", "upper"),
-                    " limit of ", in_digits(estimates))
+                    " limit of ", in_digits(estimates),
+                    c("", " (the data say little about it)", "", "", ""))
   if (any(sides != 0)) paste(phrases[sides != 0], collapse = ", and ") else NA_character_
 }
 
@@ -238,6 +249,19 @@ conditional_fields <- function(fit, draws) {
     columns[used, 4] <- pmin(found$joint, marginal_probability(found)[seq_along(used)])
   }
   as.data.frame(columns)
+}
+
+weak_field_note <- paste("AIC prefers no field at all, so the stations that seem to differ from",
+                         "the common trend may be noise")
+
+avoiding_counts <- function(fit, level) {
+  tabulate(fit$site[which(fit$stations$joint >= level)], site_count(fit))
+}
+
+# The probabilities take the covariance as known, so a field fitted to noise looks certain.
+has_doubtful_set <- function(fit, level) {
+  field_size <- regional_size(fit) - 2
+  avoiding_counts(fit, level) > 0 & fit$loglik - fit$loglik_no_field < field_size
 }
 
 # Without a field there is no sign to be sure of.

@@ -16,7 +16,8 @@ new_map <- function(data, ...) {
     ggplot2::coord_fixed(ratio, limits$lon, limits$lat, expand = FALSE) +
     ggplot2::scale_x_continuous(labels = function(x) in_degrees((x + 180) %% 360 - 180, "W", "E")) +
     ggplot2::scale_y_continuous(labels = function(x) in_degrees(x, "S", "N")) +
-    ggplot2::theme(panel.grid.major = ggplot2::element_line(colour = "grey95"))
+    ggplot2::theme(panel.grid.major = ggplot2::element_line(colour = "grey95"),
+                   legend.key.width = ggplot2::unit(2.2, "lines"))
 }
 
 in_degrees <- function(x, negative, positive) {

@@ -145,7 +145,7 @@ plot_threshold_stability <- function(fit, thresholds, level) {
   pair <- c("scale:(Intercept)", "shape:(Intercept)")
   rows <- lapply(thresholds, function(threshold) {
     setup <- with_peak_rows(fit, threshold)
-    refit <- tryCatch(suppressWarnings(fit_regression(setup, "cloudburst_pot", NULL)),
+    refit <- tryCatch(suppressWarnings(fit_pot(setup, NULL, NULL)),
                       cloudburst_error = function(e) NULL)
     if (is.null(refit)) {
       return(NULL)

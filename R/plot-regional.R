@@ -39,9 +39,8 @@ plot.cloudburst_regional <- function(x, type = c("trend", "probability", "qq"), 
     ggplot2::geom_point(data = avoiding, shape = 1, size = 4, colour = plot_colours[2]) +
     ggplot2::scale_fill_gradient("Probability", low = "white", high = plot_colours[1],
                                  limits = c(0.5, 1)) +
-    ggplot2::labs(subtitle = paste0("Contour-avoiding set at ", level, ": ", if (nrow(avoiding)) {
-      paste0(counted(nrow(avoiding), "station"), ", ringed")
-    } else {
-      "empty"
-    }))
+    ggplot2::labs(subtitle = paste0(
+      "Contour-avoiding set", if (has_sites(x)) " of each region", " at ", level, ": ",
+      if (nrow(avoiding)) paste0(counted(nrow(avoiding), "station"), ", ringed") else "empty"
+    ))
 }

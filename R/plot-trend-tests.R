@@ -49,13 +49,14 @@ plot.cloudburst_trend_tests <- function(x, truth = "none", facet = NULL, populat
     })
     do.call(rbind, tables)
   }
-  bands <- if (length(truth)) stacked(function(tests, truth) p_value_bands(tests, truth, size, level))
+  bands <- if (length(truth)) stacked(function(...) p_value_bands(..., size, level))
   plot_p_values(stacked(function(tests, truth) ordered_p_values(tests)), bands, c(
     if (length(truth)) {
       paste0("Bands: ", 100 * level, "% of PGEV tests on simulated stations",
              if (length(truth) == 1) paste0(" (trend: ", truth, ")"))
     },
-    "Dotted: 0.05", if (anyNA(x$p.value)) paste("Not shown:", counted(sum(is.na(x$p.value)), "test"))
+    "Dotted: 0.05",
+    if (anyNA(x$p.value)) paste("Not shown:", counted(sum(is.na(x$p.value)), "test"))
   )) + if (length(titles) > 1) ggplot2::facet_wrap(~panel)
 }
 
@@ -75,9 +76,11 @@ ordered_p_values <- function(tests) {
 }
 
 plot_p_values <- function(curves, bands, caption) {
-  one_model <- length(unique(curves$model)) == 1
+  # Line types are needed only where models share a panel.
+  one_model <- !anyDuplicated(unique(curves[c("panel", "model")])$panel)
   plot <- new_plot(curves, ggplot2::aes(.data$share), x = "Share of the stations",
-                   y = "Ordered p-value", caption = paste(caption, collapse = ". "), linetype = NULL)
+                   y = "Ordered p-value", caption = paste(caption, collapse = ". "),
+                   linetype = NULL)
   if (!is.null(bands)) {
     mapping <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$trend)
     plot <- plot + band_layer(mapping, data = bands)
@@ -85,10 +88,13 @@ plot_p_values <- function(curves, bands, caption) {
   plot +
     ggplot2::geom_abline(colour = "grey40") +
     ggplot2::geom_hline(yintercept = 0.05, linetype = "dotted") +
-    ggplot2::geom_line(ggplot2::aes(y = .data$p.value, colour = .data$trend, linetype = .data$model),
+    ggplot2::geom_line(ggplot2::aes(y = .data$p.value, colour = .data$trend,
+                                    linetype = .data$model),
                        linewidth = 0.7) +
     scale_group_colours(3, "Trend") +
-    ggplot2::guides(linetype = if (one_model) "none" else "legend") +
+    ggplot2::scale_linetype_manual(values = if (one_model) c(1, 1, 1) else 1:3,
+                                   guide = if (one_model) "none" else "legend") +
+    ggplot2::scale_x_continuous(labels = as.character) +
     ggplot2::theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(0, "pt"),
                    panel.spacing = ggplot2::unit(1.2, "lines"))
 }
@@ -145,8 +151,8 @@ station_simulator <- function(tests, truth, size) {
   setup$sites <- new_table(list(station = seq_len(count)))
   generator <- setup
   generator$problem$threshold <- numeric(count)
-  generator$problem$designs[!c(truth %in% c("rate", "both"), truth %in% c("scale", "both"), TRUE)] <-
-    list(intercept_design)
+  constant <- which(!(c("rate", "scale") == truth | truth == "both"))
+  generator$problem$designs[constant] <- list(intercept_design)
   # A root of the covariance that exists even where that is singular.
   centre <- colMeans(estimates)
   spread <- svd(sweep(estimates, 2, centre) / sqrt(nrow(estimates) - 1), nu = 0)

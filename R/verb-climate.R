@@ -17,7 +17,8 @@
 #'   \describe{
 #'     \item{`probability`}{That a block's maximum exceeds the storm, in the climate `to`.}
 #'     \item{`probability_ratio`}{That probability divided by `1 / period`.}
-#'     \item{`frequency_ratio`}{The factor on the expected number of such storms.}
+#'     \item{`frequency_ratio`}{The factor on the expected number of such storms. It is infinite
+#'       where the probability rounds to 1.}
 #'     \item{`level_change`}{The change in the return level, in the data's units.}
 #'     \item{`rate_ratio`}{For a model with a threshold, the factor on the rate of exceeding it.}
 #'   }
@@ -118,9 +119,10 @@ climate_scenarios <- function(fit, data, name) {
   at <- tryCatch(scenarios(fit, data), cloudburst_error = function(e) {
     abort(gsub("`newdata`", backticked(name), conditionMessage(e), fixed = TRUE))
   })
-  incomplete <- Filter(anyNA, data[covariate_names(fit)])
+  incomplete <- Filter(function(x) anyNA(x) || any(is.infinite(x)), data[covariate_names(fit)])
   if (length(incomplete)) {
-    abort("`", name, "` has missing values in ", listed(backticked(names(incomplete))), ".")
+    abort("`", name, "` has infinite or missing values in ", listed(backticked(names(incomplete))),
+          ".")
   }
   at
 }

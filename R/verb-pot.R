@@ -75,7 +75,8 @@ augment.cloudburst_pot <- function(x, newdata = NULL, ...) {
 #' @rdname cloudburst_pot_methods
 #' @export
 glance.cloudburst_pot <- function(x, ...) {
-  bind_columns(NextMethod(), list(years = observed_years(x), dispersion = count_dispersion(x)$ratio))
+  bind_columns(NextMethod(),
+               list(years = observed_years(x), dispersion = count_dispersion(x)$ratio))
 }
 
 # For each site, Pearson's statistic of the yearly counts over its degrees of freedom, and its test.
@@ -88,7 +89,8 @@ count_dispersion <- function(fit) {
   # A year that was hardly observed would swamp the sum with a single peak.
   informative <- which(totals[, 2] > 0.2)
   site <- factor(site[!duplicated(cell)][informative], seq_len(site_count(fit)))
-  pearson <- as.vector(tapply(((totals[, 1] - totals[, 2])^2 / totals[, 2])[informative], site, sum))
+  terms <- (totals[, 1] - totals[, 2])^2 / totals[, 2]
+  pearson <- as.vector(tapply(terms[informative], site, sum))
   df <- tabulate(site, nlevels(site)) - length(fit$parts$rate$columns)
   df[df < 1] <- NA
   list(ratio = pearson / df, p.value = stats::pchisq(pearson, df, lower.tail = FALSE))
@@ -157,7 +159,8 @@ return_level.cloudburst_pot <- function(fit, period, newdata = NULL, level = 0.9
 
 #' @export
 exceedance_prob.cloudburst_pot <- function(fit, value, newdata = NULL, level = 0.95, ...) {
-  chances <- exceedance_prob.cloudburst_ml(fit, value, newdata %||% peak_covariates(fit), level, ...)
+  newdata <- newdata %||% peak_covariates(fit)
+  chances <- exceedance_prob.cloudburst_ml(fit, value, newdata, level, ...)
   warn_below_threshold(fit, chances, chances$value)
 }
 
@@ -194,8 +197,8 @@ summary.cloudburst_pot <- function(object, ...) {
   if (length(uneven) && !identical(object$bootstrap$type, "cases")) {
     result$meaning <- c(result$meaning, paste0(
       "Counts: the yearly number of peaks varies more than Poisson's", naming_sites(object, uneven),
-      " (by a factor of ", in_digits(stats::median(dispersion$ratio[uneven]), 2), "), so the rate's ",
-      "intervals are too narrow. bootfit(type = \"cases\") allows for that."
+      " (by a factor of ", in_digits(stats::median(dispersion$ratio[uneven]), 2), "), so the ",
+      "rate's intervals are too narrow. bootfit(type = \"cases\") allows for that."
     ))
   }
   result

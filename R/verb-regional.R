@@ -11,9 +11,9 @@
 #'   also the joint probability of the contour-avoiding set.
 #' @param conf.int Logical: add `conf.low` and `conf.high`?
 #' @inheritParams cloudburst_methods
-#' @return `predict()` gives the kriged trend \eqn{m + X(s)} as `estimate`, with `std.error`, `lower`
-#'   and `upper`. `fitted()` is that at the stations, and `residuals()` are the stations' distances
-#'   from it, in nugget standard deviations.
+#' @return `predict()` gives the kriged trend \eqn{m + X(s)} as `estimate`, with `std.error`,
+#'   `lower` and `upper`. `fitted()` is that at the stations, and `residuals()` are the stations'
+#'   distances from it, in nugget standard deviations.
 #'
 #'   `glance()` has, for each region, the plain `mean` of the estimates, the paper's `kappa` (per 10
 #'   km), the log-likelihood without a field, and the stations left out. `augment()` adds:
@@ -93,7 +93,8 @@ augment.cloudburst_regional <- function(x, level = 0.95, ...) {
   check_dots_empty(...)
   stations <- x$stations
   bind_columns(x$data, list(
-    .fitted = fitted(x), .se.fit = stations$trend_se, .resid = residuals(x), .field = stations$field,
+    .fitted = fitted(x), .se.fit = stations$trend_se, .resid = residuals(x),
+    .field = stations$field,
     .field_se = stations$field_se, .marginal = marginal_probability(stations),
     .joint = stations$joint, .avoids = stations$joint >= check_level(level), .note = stations$note
   ))
@@ -181,12 +182,13 @@ summary.cloudburst_regional <- function(object, level = 0.95, ...) {
   check_dots_empty(...)
   table <- tidy(object, conf.int = TRUE, conf.level = check_level(level))
   trend <- table[table$term == "trend", ]
-  avoiding <- tabulate(object$site[which(object$stations$joint >= level)], site_count(object))
+  avoiding <- avoiding_counts(object, level)
   words <- paste0(
     if (has_sites(object)) paste0(names(object), ": the") else "The", " common trend is ",
     in_digits(trend$estimate), " (", 100 * level, "% interval ", in_digits(trend$conf.low), " to ",
     in_digits(trend$conf.high), "). Stations that differ from it with joint probability ", level,
-    ": ", ifelse(avoiding > 0, avoiding, "none"), "."
+    ": ", ifelse(avoiding > 0, avoiding, "none"),
+    ifelse(has_doubtful_set(object, level), paste("; but", weak_field_note), ""), "."
   )
   new_summary(regional_heading(object), table, words[object$status != "failed"])
 }

@@ -39,7 +39,8 @@ station_trends <- function(fits, stations = NULL, term = NULL) {
   }
   table <- bind_columns(
     fits$sites, if (!is.null(stations)) station_columns(fits, check_data(stations)),
-    list(term = rep(labels[position], length(error)), estimate = unname(fits$coefficients[position, ]),
+    list(term = rep(labels[position], length(error)),
+         estimate = unname(fits$coefficients[position, ]),
          std.error = error, status = fits$status, message = fits$message)
   )
   structure(table, class = c("cloudburst_station_trends", "data.frame"))
@@ -56,7 +57,8 @@ station_columns <- function(fits, stations) {
   if (length(repeated)) abort("`stations` has more than one row", naming_sites(fits, repeated), ".")
   row <- match(wanted, known)
   if (anyNA(row)) {
-    warn("`stations` has no row", naming_sites(fits, which(is.na(row))), ", so its columns are NA there.")
+    warn("`stations` has no row", naming_sites(fits, which(is.na(row))),
+         ", so its columns are NA there.")
   }
   take_rows(stations[setdiff(names(stations), keys)], row)
 }
@@ -120,20 +122,24 @@ station_map <- function(stations, mapping = ggplot2::aes(fill = .data$value), ..
   if (!any(placed)) abort("No station has coordinates, so there is nothing to map.")
   stations <- stations[placed, ]
   lacking <- is.na(stations$value)
-  notes <- c(if (any(lacking)) paste("Crosses:", counted(sum(lacking), "station"), "without a value"),
+  notes <- c(if (any(lacking)) paste("Crosses:", counted(sum(lacking), "station"),
+                                     "without a value"),
              not_shown(sum(!placed), "coordinates"))
   new_map(stations, caption = if (length(notes)) paste(notes, collapse = ". ")) +
-    ggplot2::geom_point(mapping, stations[!lacking, ], shape = 21, colour = "grey30", stroke = 0.2, ...) +
+    ggplot2::geom_point(mapping, stations[!lacking, ], shape = 21, colour = "grey30", stroke = 0.2,
+                        ...) +
     ggplot2::geom_point(data = stations[lacking, ], shape = 4)
 }
 
 plot_trend_histogram <- function(estimate, panel, label) {
   table <- data.frame(estimate, panel = panel %||% factor(1))[!is.na(estimate), ]
   medians <- tapply(table$estimate, table$panel, stats::median)
-  medians <- data.frame(estimate = as.vector(medians), panel = factor(names(medians), names(medians)))
+  medians <- data.frame(estimate = as.vector(medians),
+                        panel = factor(names(medians), names(medians)))
   breaks <- pretty(table$estimate, min(30, max(8, 2 * sqrt(nrow(table)))))
   new_plot(table, ggplot2::aes(.data$estimate), x = label, y = "Stations",
-           caption = paste(c("Solid line: the median", not_shown(sum(is.na(estimate)), "an estimate")),
+           caption = paste(c("Solid line: the median",
+                             not_shown(sum(is.na(estimate)), "an estimate")),
                            collapse = ". ")) +
     ggplot2::geom_histogram(breaks = breaks, fill = plot_colours[6], colour = "white") +
     ggplot2::geom_vline(xintercept = 0, linetype = "dashed") +

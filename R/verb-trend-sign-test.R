@@ -46,7 +46,8 @@ trend_sign_test <- function(formula, data, by, time, quantile = c(0.95, 0.99, 0.
   }
   doubtful <- which(!is.na(peaks$series$doubt))
   if (length(doubtful)) {
-    warn("Check the record", naming_sites(peaks, doubtful), ": ", peaks$series$doubt[doubtful[1]], ".")
+    warn("Check the record", naming_sites(peaks, doubtful), ": ", peaks$series$doubt[doubtful[1]],
+         ".")
   }
   count <- function(test) vapply(differences, function(x) sum(test(x), na.rm = TRUE), 0L)
   positive <- count(function(x) x > 0)

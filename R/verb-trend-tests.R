@@ -10,7 +10,8 @@
 #' conservative where there is no trend at all.
 #'
 #' @inheritParams potfit
-#' @param formula Formula: the rainfall on the left, and on the right the terms that each trend uses.
+#' @param formula Formula: the rainfall on the left, and on the right the terms that each trend
+#'   uses.
 #' @param data Data frame of annual maxima; or, with `time`, of whole series.
 #' @param by One-sided formula naming the columns that identify a station. Include a region, as in
 #'   `~ region + station`, to split the plot by it.
@@ -23,8 +24,9 @@
 #'   [block_maxima()].
 #' @return A data frame, which has a [plot()][plot.cloudburst_trend_tests]: the `by` columns,
 #'   `model`, `trend`, the model that it is tested `against`, the added coefficient's `estimate` and
-#'   `std.error` (if there is only one), `statistic`, `df`, `p.value`, `nobs`, `status` and `message`.
-#'   A test that could not be made keeps its row, with `NA` and the reason, and a warning counts them.
+#'   `std.error` (if there is only one), `statistic`, `df`, `p.value`, `nobs`, `status` and
+#'   `message`. A test that could not be made keeps its row, with `NA` and the reason, and a warning
+#'   counts them.
 #' @inherit pgev references
 #' @seealso [trend_sign_test()], [station_trends()]
 #' @examples
@@ -39,12 +41,14 @@ trend_tests <- function(formula, data, by = NULL, time = NULL, quantile = 0.995,
   records <- trend_records(formula, data, by, time, max_missing)
   maxima <- records$maxima
   rate <- storms_a_year(quantile)
-  families <- list(PGEV = trend_models(maxima, "rate", rate), GEV = trend_models(maxima, "location"))
+  families <- list(PGEV = trend_models(maxima, "rate", rate),
+                   GEV = trend_models(maxima, "location"))
   if (!is.null(time)) {
     peaks <- pot_setup(records$series, records$times, NULL, quantile, check_count(decluster))
     families$PoT <- trend_models(peaks, "rate")
   }
-  tables <- Map(function(models, name) cbind(model = name, trend_table(models)), families, names(families))
+  tables <- Map(function(models, name) cbind(model = name, trend_table(models)), families,
+                names(families))
   table <- do.call(rbind, unname(tables))
   table <- take_rows(table, order(table$site))
   report_trend_tests(maxima, table)
@@ -59,7 +63,7 @@ trend_tests <- function(formula, data, by = NULL, time = NULL, quantile = 0.995,
 # Rounded as in the paper, so that 0.995 gives pgev()'s default of 1.83.
 storms_a_year <- function(quantile) signif(365.25 * (1 - quantile), 3)
 
-#' Setups with both trends: for the annual `maxima`, and with `time` for the `series` and its `times`
+#' Setups with both trends: the annual `maxima`; with `time`, also the `series` and its `times`
 #' @inheritParams trend_tests
 #' @noRd
 trend_records <- function(formula, data, by, time, max_missing) {
@@ -69,7 +73,7 @@ trend_records <- function(formula, data, by, time, max_missing) {
   part <- setup$parts$rate
   plain <- is.null(part$mf) && is.null(attr(part$terms, "offset"))
   if (!plain || !0 %in% part$assign || all(part$assign == 0)) {
-    refuse("formula", "of the form `max_mm ~ temp`: an intercept and terms, without offset() or mf()",
+    refuse("formula", "of the form `max_mm ~ temp`: an intercept and terms, no offset() or mf()",
            formula)
   }
   if (is.null(time)) {
@@ -89,7 +93,8 @@ series_maxima <- function(setup, times, max_missing) {
   site <- problem_sites(setup)
   steps <- new_table(list(y = setup$problem$y, time = times[[1]][setup$rows], site = site))
   calendar <- calendar_blocks(steps$time, "year", 1L)
-  cell <- function(site, time) site * length(calendar$edges) + findInterval(as.double(time), calendar$edges)
+  edges <- calendar$edges
+  cell <- function(site, time) site * length(edges) + findInterval(as.double(time), edges)
   cells <- cell(site, steps$time)
   x <- setup$problem$designs$leading$x
   first <- match(cells, cells)
@@ -134,7 +139,11 @@ trend_models <- function(setup, leading, rate = NULL, wanted = 1:4) {
     if (!is.null(rate)) full$threshold <<- result$threshold
     status <- statuses[result$status]
     message <- status_messages(status, result)
-    if (!is.null(setup$series)) message <- ifelse(is.na(message), setup$series$doubt, message)
+    if (!is.null(setup$series)) {
+      refusals <- if (2 %in% trending) peak_refusals(setup) else rep(NA, length(status))
+      status[!is.na(refusals)] <- "failed"
+      message <- joined_doubts(ifelse(is.na(refusals), message, refusals), setup$series$doubt)
+    }
     by_site <- function(values) matrix(values, length(own), dimnames = list(own, NULL))
     list(
       coefficients = by_site(result$coefficients), loglik = result$loglik,
@@ -171,9 +180,12 @@ likelihood_ratio <- function(larger, smaller) {
   status[lower] <- "failed"
   message[lower] <- "the larger model has the lower likelihood, so its fit is only a local maximum"
   statistic <- ifelse(status == "ok", pmax(statistic, 0), NA_real_)
-  single <- function(values) if (length(added) == 1) unname(values[added, ]) else NA_real_ * statistic
+  single <- function(values) {
+    if (length(added) == 1) unname(values[added, ]) else rep(NA_real_, length(status))
+  }
   new_table(list(
-    estimate = single(larger$coefficients), std.error = single(larger$errors), statistic = statistic,
+    estimate = single(larger$coefficients), std.error = single(larger$errors),
+    statistic = statistic,
     df = rep(length(added), length(status)),
     p.value = stats::pchisq(statistic, length(added), lower.tail = FALSE), nobs = larger$nobs,
     status = status, message = message, site = seq_along(status)

@@ -6,7 +6,7 @@
 \alias{cloudburst-package}
 \title{cloudburst: Statistics of Extreme Rainfall and Storms}
 \description{
-Fits extreme value models to rainfall records under one formula interface, with return levels, trends and their intervals for one gauge or thousands. Optimisation, resampling and simulation run in 'Rust', on vector instructions and several threads.
+Fits extreme value models to rainfall records under one formula interface, with return levels, trends and their intervals for one gauge or a whole grid: trends in the frequency and intensity of storms, mixed-frequency regression, a Bayesian hierarchical model of ordinary days, max-stable fields, and tails of hourly rainfall. Also runs scripts written for 'extRemes'. Optimisation, resampling and simulation run in 'Rust', on vector instructions and several threads.
 }
 \section{Options}{
 

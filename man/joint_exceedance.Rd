@@ -13,7 +13,7 @@ joint_exceedance(
   sites = NULL,
   area = NULL,
   levels = c("block", "year"),
-  nsim = 1e+05
+  nsim = NULL
 )
 }
 \arguments{
@@ -38,7 +38,8 @@ uneven.}
 the level of the annual maximum, where a year holds one block of each season; this needs GEV
 margins and the fitted sites.}
 
-\item{nsim}{Whole number of fields for each row of \code{newdata}.}
+\item{nsim}{Whole number of fields for each row of \code{newdata}. By default 100,000; with over 20
+rows, 2 million in all but at least 5,000 each.}
 }
 \value{
 A data frame of the covariates, \code{period}, \code{k} or \code{share}, the probability \code{estimate}, and

@@ -37,6 +37,10 @@ angle. The angles of the largest sums get empirical-likelihood weights that make
 the same at every site, and the null samples are drawn from them. Such weights need many more
 angles than sites; if there are none, the test stops and says so.
 
+With many sites that are nearly independent, the angles above the 0.9 quantile overstate the
+dependence, and the test rejects too often. It warns then; \code{p = 0.97} does better, if enough
+angles remain.
+
 Only times at which every site has a value are used, for the maxima too. A block with under half
 the usual number of such times is left out. Test one season at a time.
 }

@@ -49,6 +49,9 @@ stay between -6 and \eqn{2 \log(q + 1)}, and Almon's within \eqn{\pm 1200 / q} a
 profile and bootstrap intervals let it vary. A limit equal to a bound means that the data set no
 limit on that side.
 
+The likelihood in \eqn{\phi} can have several peaks, above all with dependent sites. The fit and
+the bootstrap search among them, while profile and delta intervals describe the highest alone.
+
 With a slope of 0 the weights have no effect and cannot be estimated: see \code{\link[=flat_weights_test]{flat_weights_test()}}.
 }
 

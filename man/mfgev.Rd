@@ -59,8 +59,8 @@ Intervals use it by default (\code{method = "delta"}), and \code{"profile"} ones
 With few blocks they remain somewhat too narrow.
 \item \code{\link[=anova]{anova()}} and \code{\link[=flat_weights_test]{flat_weights_test()}} adjust their likelihood ratios.
 \item \code{\link[=bootfit]{bootfit()}} resamples whole blocks within strata.
-\item \code{\link[=gof_test]{gof_test()}} and \link[=simulate_mfgev]{simulate()} draw from a Gaussian copula with the residuals'
-mean correlation.
+\item \code{\link[=gof_test]{gof_test()}} and \link[=simulate_mfgev]{simulate()} draw from a Gaussian copula with the mean
+correlation of the residuals.
 }
 
 \code{\link[=logLik]{logLik()}}, \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} are not adjusted: with dependent sites they favour large models.

@@ -64,6 +64,14 @@ times the widest distance. An estimate on a limit gives the status \code{"bounda
 known in the intervals of the others. So does a \code{field_sd} of 0, where there is no range.
 }
 
+\section{Small networks}{
+
+Intervals and probabilities take the fitted covariance as known. With a few dozen stations, or a
+range near the region's width, the trend's interval is therefore too narrow. A field can also be
+fitted to pure noise, and then has a contour-avoiding set; the fit warns of a set whose field
+does not lower the AIC.
+}
+
 \section{Stations that cannot be used}{
 
 A station without a finite estimate, a positive standard error or coordinates is left out of the

@@ -31,7 +31,8 @@ A data frame: the \code{by} columns, the covariates with the suffixes \verb{_fro
 \describe{
 \item{\code{probability}}{That a block's maximum exceeds the storm, in the climate \code{to}.}
 \item{\code{probability_ratio}}{That probability divided by \code{1 / period}.}
-\item{\code{frequency_ratio}}{The factor on the expected number of such storms.}
+\item{\code{frequency_ratio}}{The factor on the expected number of such storms. It is infinite
+where the probability rounds to 1.}
 \item{\code{level_change}}{The change in the return level, in the data's units.}
 \item{\code{rate_ratio}}{For a model with a threshold, the factor on the rate of exceeding it.}
 }

@@ -15,7 +15,8 @@ trend_tests(
 )
 }
 \arguments{
-\item{formula}{Formula: the rainfall on the left, and on the right the terms that each trend uses.}
+\item{formula}{Formula: the rainfall on the left, and on the right the terms that each trend
+uses.}
 
 \item{data}{Data frame of annual maxima; or, with \code{time}, of whole series.}
 
@@ -38,8 +39,9 @@ default suits daily data; a week of hourly data is 168.}
 \value{
 A data frame, which has a \link[=plot.cloudburst_trend_tests]{plot()}: the \code{by} columns,
 \code{model}, \code{trend}, the model that it is tested \code{against}, the added coefficient's \code{estimate} and
-\code{std.error} (if there is only one), \code{statistic}, \code{df}, \code{p.value}, \code{nobs}, \code{status} and \code{message}.
-A test that could not be made keeps its row, with \code{NA} and the reason, and a warning counts them.
+\code{std.error} (if there is only one), \code{statistic}, \code{df}, \code{p.value}, \code{nobs}, \code{status} and
+\code{message}. A test that could not be made keeps its row, with \code{NA} and the reason, and a warning
+counts them.
 }
 \description{
 Runs the likelihood-ratio tests of the paper's section 4c at every station. Each model has two

@@ -1,6 +1,6 @@
 # The built-in daily record, with a covariate that is constant within each year.
 pot_daily <- function() {
-  daily <- simulated_daily
+  daily <- cloudburst::simulated_daily
   daily$year <- as.POSIXlt(daily$date)$year + 1900
   daily$trend <- (daily$year - 1990) / 30
   daily
@@ -8,7 +8,7 @@ pot_daily <- function() {
 
 pot_two_sites <- function() {
   daily <- pot_daily()
-  rbind(cbind(daily, id = "a"), cbind(transform(daily, prcp = 2 * rev(prcp)), id = "b"))
+  rbind(cbind(daily, id = "a"), cbind(transform(daily, prcp = 2 * rev(daily$prcp)), id = "b"))
 }
 
 # Appendix C of the paper, word for word: the rows of the peaks.

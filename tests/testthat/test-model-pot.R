@@ -70,13 +70,18 @@ test_that("a site without enough peaks or values is reported, and the others go 
   expect_equal(is.na(simulate(fits)$sim_1), three$id != "a")
 })
 
-test_that("records that do not stand for whole years warn", {
+test_that("records and thresholds that would mislead are reported", {
   month <- as.POSIXlt(daily$date)$mon + 1
   expect_warning(potfit(prcp ~ 1, daily[daily$prcp > 0, ], 30, ~date), "give them as 0")
   expect_warning(potfit(prcp ~ 1, daily[month %in% 4:10, ], 30, ~date), "Jan, Feb, Mar, Nov, Dec")
   daily$winter <- month == 1
   daily$prcp[daily$winter] <- 0
   expect_warning(potfit(prcp ~ winter, daily, 30, ~date), "fitted rate is 0")
+  expect_refusal(potfit(prcp ~ 1, daily, 30, ~date, scale = ~winter), "collinear at the peaks")
+  two <- rbind(cbind(daily, id = 1), cbind(transform(daily, winter = rev(winter)), id = 2))
+  expect_warning(fits <- potfit(prcp ~ 1, two, 30, ~date, scale = ~winter, by = ~id), "no fit at 1")
+  expect_equal(is.na(coef(fits)[, 3]), c(`1` = TRUE, `2` = FALSE))
+  expect_warning(potfit(prcp ~ 1, daily, 0.995, ~date), "too low for a model of extremes")
   uneven <- as.POSIXct("2001-01-01", "UTC") + cumsum(rep(c(3600, 900), c(15000, 6915)))
   expect_warning(potfit(prcp ~ 1, daily, 30, ~uneven), "closer than the usual")
 })

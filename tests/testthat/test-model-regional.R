@@ -48,12 +48,14 @@ test_that("kriging agrees with equation E2 and with the ordinary kriging system"
 test_that("results follow the units, and not the order of rows or the origin of longitude", {
   moved <- transform(stations, estimate = 1e-6 * estimate, std.error = 1e-6 * std.error,
                      lon = lon + 360)[120:1, ]
-  expect_equal(coef(update(fit, data = moved)) / c(1e-6, 1, 1, 1e-6, 1), coef(fit), tolerance = 1e-5)
+  expect_equal(coef(update(fit, data = moved)) / c(1e-6, 1, 1, 1e-6, 1), coef(fit),
+               tolerance = 1e-5)
 })
 
 test_that("a limit that is reached is reported", {
   smooth <- transform(stations, estimate = sin(lon / 2) + std.error * sin(1:120 * 100)^3)
-  expect_warning(bound <- regional_trend(estimate ~ 1, smooth), "`smoothness` is at its upper limit of 10")
+  expect_warning(bound <- regional_trend(estimate ~ 1, smooth),
+                 "`smoothness` is at its upper limit of 10")
   expect_equal(bound$status, "boundary")
   expect_equal(is.na(confint(bound)[, 1]), names(coef(bound)) == "smoothness", ignore_attr = TRUE)
   expect_equal(confint(update(bound, smoothness = 10)), confint(bound), tolerance = 1e-5)
@@ -68,6 +70,16 @@ test_that("a limit that is reached is reported", {
   expect_equal(predict(none, data.frame(lon = 2.5, lat = 2))$estimate, coef(none)[["trend"]])
 })
 
+test_that("a contour-avoiding set that is made of noise comes with a doubt", {
+  outcomes <- vapply(1:30, function(seed) {
+    noise <- simulated_region(40, c(0.5, 2, 200, 1e-3, 1), seed)
+    found <- suppressWarnings(regional_trend(estimate ~ 1, noise, draws = 1000))
+    c(set = any(augment(found)$.avoids), doubt = grepl("may be noise", found$message))
+  }, c(set = NA, doubt = NA))
+  expect_gt(sum(outcomes["set", ]), 3)
+  expect_lte(sum(outcomes["set", ] & !outcomes["doubt", ]), 3)
+})
+
 test_that("unusable and repeated stations are reported and kept in the results", {
   extra <- stations[1:4, ]
   extra$estimate[2] <- NA
@@ -76,7 +88,8 @@ test_that("unusable and repeated stations are reported and kept in the results",
   expect_warning(more <- update(fit, data = rbind(stations, extra)), "leaves out 4 of 124")
   expect_equal(coef(more), coef(fit))
   rows <- tail(augment(more), 4)
-  expect_equal(rows$.note, c("a repeat of an earlier row", "no estimate", "no usable standard error",
+  expect_equal(rows$.note,
+               c("a repeat of an earlier row", "no estimate", "no usable standard error",
                              "no coordinates"))
   expect_equal(rows$.fitted, c(fitted(fit)[1:3], NA))
   expect_equal(glance(more)$n_missing, 4)
@@ -96,7 +109,8 @@ test_that("regions are fitted apart, and one that is too small does not stop the
   expect_equal(coef(fits)["wetter", ], coef(fit) + c(1, 0, 0, 0, 0), tolerance = 1e-6)
   expect_equal(confint(fits[["many"]]), confint(fit))
   expect_equal(coef(update(fits[["many"]])), coef(fit))
-  expect_equal(coef(suppressWarnings(update(fits, checkpoint = withr::local_tempdir()))), coef(fits))
+  expect_equal(coef(suppressWarnings(update(fits, checkpoint = withr::local_tempdir()))),
+               coef(fits))
   place <- data.frame(region = c("many", "few"), lon = -75, lat = 41)
   expect_equal(predict(fits, place)$estimate, c(predict(fit, place)$estimate[1], NA))
   expect_refusal(predict(fits, place[-1]), "lacks `region`")

@@ -2,7 +2,7 @@ station <- subset(simulated_maxima, station == "SIM01")
 today <- data.frame(temp = 0.5)
 warmer <- data.frame(temp = 1.5)
 
-quantity_of <- function(table, name) unlist(table[table$quantity == name, -(1:4)], use.names = FALSE)
+quantity_of <- function(table, name) unname(unlist(table[table$quantity == name, -(1:4)]))
 
 test_that("a rate trend changes the risk as in the paper's section 5c", {
   fit <- pgev(max_mm ~ temp, station)
