@@ -32,7 +32,7 @@ plain_prmse <- function(wet, p, family, ties = "max") {
 }
 
 # The lowest error that optim() finds from a grid of starts.
-plain_minimum <- function(error) {
+least_prmse <- function(error) {
   starts <- expand.grid(scale = log(c(0.2, 1, 4)), index = log(c(0.15, 0.4, 0.9)))
   min(apply(starts, 1, function(start) {
     stats::optim(start, function(x) error(exp(x[1]), exp(x[2])),

@@ -6,7 +6,7 @@ test_that("each fit is the minimum of the paper's criterion, under every rule fo
     for (k in seq_len(nrow(table))) {
       error <- plain_prmse(wet, table$p[k], table$family[k], ties)
       expect_equal(table$prmse[k], error(table$scale[k], table$index[k]), tolerance = 1e-9)
-      expect_lte(table$prmse[k], plain_minimum(error) + 1e-10)
+      expect_lte(table$prmse[k], least_prmse(error) + 1e-10)
       expect_equal(table$threshold[k], unname(quantile(wet, 1 - table$p[k], type = 1)))
       expect_equal(table$n[k], sum(wet >= table$threshold[k] - 1e-9))
     }
@@ -18,7 +18,7 @@ test_that("a cluster of wrong values does not trap the search", {
     set.seed(seed)
     wet <- c(wet_hours(5000, step = 2.54), rep(254, 4))
     fit <- tidy(unscreened(prcp ~ 1, data.frame(prcp = wet), 0.01, "weibull"))
-    expect_lte(fit$prmse, plain_minimum(plain_prmse(wet, 0.01, "weibull")) + 1e-10)
+    expect_lte(fit$prmse, least_prmse(plain_prmse(wet, 0.01, "weibull")) + 1e-10)
   }
 })
 
