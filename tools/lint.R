@@ -12,8 +12,17 @@ library(testthat)
 helpers <- attach(NULL, name = "test helpers")
 invisible(source_test_helpers("tests/testthat", helpers))
 
+# lintr knows a method only where its generic is in the same file. A method's name is not ours to
+# choose, so the name check passes over those that the package registers.
+methods <- getNamespaceInfo("cloudburst", "S3methods")[, 3]
+lint_file <- function(file) {
+  Filter(function(lint) {
+    lint$linter != "object_name_linter" || !sub(" .*", "", lint$line) %in% methods
+  }, lintr::lint(file))
+}
+
 cores <- if (.Platform$OS.type == "unix") 2 else 1
-found <- Filter(length, parallel::mclapply(files, lintr::lint, mc.cores = cores))
+found <- Filter(length, parallel::mclapply(files, lint_file, mc.cores = cores))
 for (lints in found) print(lints)
 cat("lintr:", sum(lengths(found)), "lints in", length(files), "files\n")
 quit(status = as.integer(length(found) > 0))
