@@ -46,9 +46,11 @@ fevd_intervals <- function(fit, quantities, level, method, replicates = 502, bur
 replicate_intervals <- function(fit, quantities, sets, level, centre = colMeans) {
   summarise <- function(quantities) {
     values <- fevd_values(fit, quantities, sets)
-    limits <- apply(values, 2, stats::quantile, (1 + c(-level, level)) / 2, TRUE, FALSE)
-    cbind(lower = limits[1, ], estimate = centre(values), upper = limits[2, ],
-          error = apply(values, 2, stats::sd, na.rm = TRUE))
+    spread <- vapply(seq_len(ncol(values)), function(j) {
+      own <- values[!is.na(values[, j]), j]
+      c(stats::quantile(own, (1 + c(-level, level)) / 2, names = FALSE), stats::sd(own))
+    }, numeric(3))
+    cbind(lower = spread[1, ], estimate = centre(values), upper = spread[2, ], error = spread[3, ])
   }
   size <- quantity_count(quantities)
   if (is.null(quantities$row) || size <= 200) {

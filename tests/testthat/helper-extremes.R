@@ -144,7 +144,7 @@ plain_gev_nllh <- function(x, location, scale, shape) {
   sum(log(scale) + (1 + 1 / shape) * log(base) + base^(-1 / shape))
 }
 
-plain_minimum <- function(start, objective) {
+optim_minimum <- function(start, objective) {
   for (round in 1:3) {
     start <- stats::optim(start, objective, control = list(reltol = 1e-13, maxit = 5000,
                                                            parscale = abs(start) + 0.1))$par

@@ -11,7 +11,7 @@ test_that("a calendar year fits as well as a centred one", {
     y <- revd(70, 50 + 5 * centred, 10, 0.1)
     raw <- suppressWarnings(fevd(y, location.fun = ~year))
     reference <- if (i <= 5) {
-      plain_minimum(c(50, 5, 10, 0.1), function(p) {
+      optim_minimum(c(50, 5, 10, 0.1), function(p) {
         plain_gev_nllh(y, p[1] + p[2] * centred, p[3], p[4])
       })
     } else {
@@ -70,7 +70,7 @@ test_that("profile limits need no range, and ignore a narrow one", {
   interval <- ci(fit, method = "proflik")
   expect_identical(c(ci(fit, method = "proflik", xrange = c(119, 120))), c(interval))
   for (level in interval[c(1, 3)]) {
-    held <- plain_minimum(c(15, 0.05), function(p) {
+    held <- optim_minimum(c(15, 0.05), function(p) {
       plain_gev_nllh(station$max_mm, level - p[1] * ((-log(0.99))^-p[2] - 1) / p[2], p[1], p[2])
     })
     expect_equal(2 * (held$value - fit$results$value), stats::qchisq(0.95, 1), tolerance = 1e-4)
@@ -113,7 +113,7 @@ test_that("profile and bootstrap levels work with covariates, for the Gumbel too
     fit <- fevd(max_mm, station, location.fun = ~temp, type = type)
     warm <- make.qcov(fit, list(mu1 = 1))
     profile <- ci(fit, method = "proflik", qcov = warm)
-    held <- plain_minimum(c(10, 15, 0.05), function(p) {
+    held <- optim_minimum(c(10, 15, 0.05), function(p) {
       shape <- if (type == "GEV") p[3] else 1e-7
       location <- profile[3] - p[2] * ((-log(0.99))^-shape - 1) / shape + p[1] * (station$temp - 1)
       plain_gev_nllh(station$max_mm, location, p[2], shape)
@@ -130,7 +130,7 @@ test_that("GMLE adds the log of Martins and Stedinger's prior", {
   objective <- function(p) {
     plain_gev_nllh(y, p[1], p[2], p[3]) - stats::dbeta(p[3] + 0.5, 9, 6, log = TRUE)
   }
-  reference <- plain_minimum(c(50, 15, 0.1), objective)
+  reference <- optim_minimum(c(50, 15, 0.1), objective)
   fit <- fevd(y, method = "GMLE")
   expect_equal(unname(fit$results$par), reference$par, tolerance = 1e-5)
   expect_equal(fit$results$value, reference$value)
@@ -138,7 +138,7 @@ test_that("GMLE adds the log of Martins and Stedinger's prior", {
                tolerance = 1e-3)
   expect_equal(-c(logLik(fit)), do.call(plain_gev_nllh, c(list(y), unname(coef(fit)))))
   shape <- ci(fit, type = "parameter", which.par = 3, method = "proflik")[[3]]
-  held <- plain_minimum(c(50, 15), function(p) objective(c(p, shape)))
+  held <- optim_minimum(c(50, 15), function(p) objective(c(p, shape)))
   expect_equal(2 * (held$value - reference$value), stats::qchisq(0.95, 1), tolerance = 1e-4)
 })
 

@@ -1,6 +1,7 @@
 //! The estimators, users' functions and quantities that a request describes.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use cloudburst_core::models::extremes::{
     Moments, Quantity, ShapePrior, constant_coefficients, moment_estimate,
@@ -101,10 +102,13 @@ pub fn quantities<'a>(request: &Fields, problem: &Problem<'a>) -> Outcome<Vec<Qu
         };
         return Ok(asked.integers("position")?.iter().map(parameter).collect());
     }
-    let (at, base) = (designs(&asked, "designs")?, designs(&asked, "base").ok());
-    let level = |(&row, &variate): (&i32, &f64)| {
-        let model = |designs| problem.model_at(0, designs, row as usize - 1);
-        Quantity::Level { at: model(at), base: base.map(model), variate }
+    let model = |designs| Arc::new(problem.model_at(0, designs, 0));
+    let (at, base) = (model(designs(&asked, "designs")?), designs(&asked, "base").ok().map(model));
+    let level = |(&row, &variate): (&i32, &f64)| Quantity::Level {
+        at: at.clone(),
+        base: base.clone(),
+        row: row as usize - 1,
+        variate,
     };
     Ok(asked.integers("row")?.iter().zip(asked.numbers("variate")?).map(level).collect())
 }

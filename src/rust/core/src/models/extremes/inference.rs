@@ -50,8 +50,8 @@ impl<'a> Inference<'a> {
     }
 
     /// The quantity as a function of the standardised parameters.
-    fn target<'q>(&self, quantity: &'q Quantity) -> impl Fn(&[f64]) -> f64 + use<'q> {
-        let (scaling, quantity) = (self.profile.objective.likelihood.scaling.clone(), *quantity);
+    fn target<'q>(&self, quantity: &'q Quantity<'q>) -> impl Fn(&[f64]) -> f64 + use<'q> {
+        let scaling = self.profile.objective.likelihood.scaling.clone();
         move |x| quantity.value(&scaling.coefficients(x))
     }
 

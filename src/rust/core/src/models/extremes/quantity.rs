@@ -1,7 +1,9 @@
+use std::sync::Arc;
+
 use crate::models::regression::Model;
 
 /// Something to estimate, as a function of the coefficients.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Quantity<'a> {
     Coefficient(usize),
     /// A constant scale, from its log at `position`, less `threshold` times the shape after it.
@@ -9,10 +11,11 @@ pub enum Quantity<'a> {
         position: usize,
         threshold: f64,
     },
-    /// The value of a reduced variate at row 0 of `at`, less its value at row 0 of `base`.
+    /// The value of a reduced variate at a `row` of `at`, less its value at that row of `base`.
     Level {
-        at: Model<'a>,
-        base: Option<Model<'a>>,
+        at: Arc<Model<'a>>,
+        base: Option<Arc<Model<'a>>>,
+        row: usize,
         variate: f64,
     },
 }
@@ -25,9 +28,9 @@ impl Quantity<'_> {
                 let shape = coefficients.get(position + 1).unwrap_or(&0.0);
                 coefficients[*position].exp() - threshold * shape
             }
-            Self::Level { at, base, variate } => {
-                let level = |model: &Model| model.maximum(0, coefficients).at_gumbel(*variate);
-                level(at) - base.as_ref().map_or(0.0, level)
+            Self::Level { at, base, row, variate } => {
+                let level = |model: &Model| model.maximum(*row, coefficients).at_gumbel(*variate);
+                level(at) - base.as_deref().map_or(0.0, level)
             }
         }
     }

@@ -7,6 +7,10 @@ use super::Kind;
 use crate::distributions::Gev;
 use crate::models::regression::{Observations, Sample};
 use crate::random::Stream;
+use crate::vector::{exp_in_place, ln_in_place};
+
+/// Nearer 0, exp(shape t) - 1 loses too many digits.
+const CANCELLING_SHAPE: f64 = 1e-4;
 
 pub struct Simulator<'a> {
     sample: Sample<'a>,
@@ -21,14 +25,30 @@ impl<'a> Simulator<'a> {
     /// Passes a new sample to `estimate`. Maxima and excesses keep their rows; a point process
     /// draws the number of its exceedances too.
     pub fn with_sample<T>(&self, stream: &mut Stream, estimate: impl FnOnce(&Sample) -> T) -> T {
-        let y: Vec<f64> = match Kind::of(&self.sample) {
-            Kind::Maxima => self.fitted.iter().map(|gev| gev.draw(stream)).collect(),
-            Kind::Excesses => {
-                self.fitted.iter().map(|gp| gp.at_gumbel(stream.sample(Exp1))).collect()
-            }
-            Kind::PointProcess => return self.with_point_process(stream, estimate),
-        };
-        estimate(&Sample { y: &y, ..self.sample })
+        let kind = Kind::of(&self.sample);
+        if kind == Kind::PointProcess {
+            return self.with_point_process(stream, estimate);
+        }
+        let mut variates: Vec<f64> = self.fitted.iter().map(|_| stream.sample(Exp1)).collect();
+        if kind == Kind::Maxima {
+            ln_in_place(&mut variates);
+            variates.iter_mut().for_each(|variate| *variate = -*variate);
+        }
+        estimate(&Sample { y: &self.values_at(&variates), ..self.sample })
+    }
+
+    /// Each row's value at its reduced variate, on vector instructions.
+    fn values_at(&self, variates: &[f64]) -> Vec<f64> {
+        let rows = || self.fitted.iter().zip(variates);
+        let mut values: Vec<f64> = rows().map(|(gev, variate)| gev.shape * variate).collect();
+        exp_in_place(&mut values);
+        for (value, (gev, &variate)) in values.iter_mut().zip(rows()) {
+            *value = match gev.shape.abs() < CANCELLING_SHAPE {
+                true => gev.at_gumbel(variate),
+                false => gev.location + gev.scale * (*value - 1.0) / gev.shape,
+            };
+        }
+        values
     }
 
     fn with_point_process<T>(&self, stream: &mut Stream, estimate: impl FnOnce(&Sample) -> T) -> T {
