@@ -19,7 +19,7 @@ repeated <- function(count, setting, repetition) {
 }
 
 # Table 1 and the coverages of section 3.3.3. The Smith covariance 2 I is the range 2.
-selection <- function(repetitions = 100, replicates = 39) {
+selection <- function(repetitions = 50, replicates = 39) {
   settings <- expand.grid(sites = c(25, 100, 225), truth = c("Smith", "Brown-Resnick"))
   rates <- lapply(seq_len(nrow(settings)), function(k) {
     smith <- settings$truth[k] == "Smith"
@@ -56,7 +56,7 @@ normal_vectors <- function(count, sites, dependence) {
 }
 
 # Table 3: 100 sites, and 40 blocks of 240. With 39 replicates, 5% and 20% are exact levels.
-stability <- function(repetitions = 100, replicates = 39) {
+stability <- function(repetitions = 60, replicates = 39) {
   settings <- rbind(
     expand.grid(dependence = c(0.1, 0.5, 0.9), truth = c("logistic", "normal"), p = 0.9),
     data.frame(dependence = 0, truth = "independent", p = c(0.9, 0.97))
