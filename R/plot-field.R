@@ -11,6 +11,7 @@
 #'   After [bootfit()][bootfit.cloudburst_field], grey lines are replicates, reflected about the
 #'   estimate as the basic interval reflects them.
 #'
+#' An axis covers the central 95% of its covariate, since splines swing where data are few.
 #' Covariates that are not shown are held at their median, or their first level.
 #'
 #' @param x A fit from [brfit()].
@@ -119,15 +120,8 @@ covariate_grid <- function(fit, against, at, axes) {
   }
   # A number that the formula turns into a factor has no values between its own.
   categories <- unlist(lapply(names(fit$parts$range$xlevels), function(x) all.vars(str2lang(x))))
-  values <- Map(function(x, name) {
-    if (name %in% categories || !is.numeric(unclass(x)) || is.factor(x)) {
-      sort(unique(x))[if (name %in% shown) TRUE else 1]
-    } else if (name %in% shown) {
-      seq(min(x), max(x), length.out = 61)
-    } else {
-      stats::median(x)
-    }
-  }, fit$times[setdiff(known, names(at))], setdiff(known, names(at)))
+  others <- setdiff(known, names(at))
+  values <- Map(grid_values, fit$times[others], others %in% shown, others %in% categories)
   table <- expand.grid(values, KEEP.OUT.ATTRS = FALSE, stringsAsFactors = FALSE)
   if (!is.null(at)) {
     slices <- if (is.data.frame(at)) at else expand.grid(at, stringsAsFactors = FALSE)
@@ -138,6 +132,29 @@ covariate_grid <- function(fit, against, at, axes) {
   list(table = table, names = shown)
 }
 
+is_continuous_covariate <- function(x) is.numeric(unclass(x)) && !is.factor(x)
+
+grid_values <- function(x, shown, categorical) {
+  if (categorical || !is_continuous_covariate(x)) {
+    return(sort(unique(x))[if (shown) TRUE else 1])
+  }
+  if (!shown) {
+    return(stats::median(x))
+  }
+  ends <- stats::quantile(x, c(0.025, 0.975), names = FALSE, type = 1)
+  if (ends[1] == ends[2]) ends <- range(x)
+  seq(ends[1], ends[2], length.out = 61)
+}
+
+times_on_grid <- function(fit, grid) {
+  times <- fit$times
+  for (name in Filter(function(name) is.double(times[[name]]), grid$names)) {
+    ends <- range(grid$table[[name]])
+    times <- take_rows(times, which(times[[name]] >= ends[1] & times[[name]] <= ends[2]))
+  }
+  times
+}
+
 slice_panels <- function(table) {
   if (!is.null(table$.slice)) ggplot2::facet_wrap(ggplot2::vars(.data$.slice))
 }
@@ -146,14 +163,18 @@ plot_range_surface <- function(fit, against, at) {
   grid <- covariate_grid(fit, against, at, 2)
   table <- grid$table
   table$.range <- exp(field_parameters(fit, field_scenarios(fit, table)$designs)$log_range[, 1])
-  smooth <- all(vapply(table[grid$names], is.numeric, NA))
+  fill <- ggplot2::aes(fill = .data$.range)
+  layers <- if (all(vapply(table[grid$names], is.numeric, NA))) {
+    list(ggplot2::geom_raster(fill),
+         ggplot2::geom_contour(ggplot2::aes(z = log(.data$.range)), colour = "white", alpha = 0.5),
+         ggplot2::scale_y_continuous(breaks = pretty))
+  } else {
+    ggplot2::geom_tile(fill)
+  }
   new_plot(table, ggplot2::aes(.data[[grid$names[1]]], .data[[grid$names[2]]]),
            caption = "Dots: the fitted times") +
-    ggplot2::geom_tile(ggplot2::aes(fill = .data$.range)) +
-    list(if (smooth) {
-      ggplot2::geom_contour(ggplot2::aes(z = log(.data$.range)), colour = "white", alpha = 0.5)
-    }) +
-    ggplot2::geom_point(data = fit$times, size = 0.4, colour = "grey10") +
+    layers +
+    ggplot2::geom_point(data = times_on_grid(fit, grid), size = 0.4, colour = "grey10") +
     ggplot2::scale_fill_viridis_c(with_unit("Range", fit), trans = "log10") +
     ggplot2::theme(legend.position = "right") +
     slice_panels(table)
@@ -168,9 +189,9 @@ plot_range_slices <- function(fit, against, at, level, method) {
   table <- bind_columns(grid$table, field_intervals(fit, log_range, exp, level, method))
   plot <- new_plot(table, ggplot2::aes(.data[[grid$names]], .data$estimate),
                    y = with_unit("Range", fit), caption = field_band_caption(fit, level, method)) +
-    ggplot2::scale_y_log10() +
+    ggplot2::scale_y_log10(labels = in_digits) +
     slice_panels(table)
-  if (!is.numeric(unclass(table[[grid$names]])) || is.factor(table[[grid$names]])) {
+  if (!is_continuous_covariate(table[[grid$names]])) {
     limits <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
     return(plot + ggplot2::geom_linerange(limits, na.rm = TRUE) + observed_layer())
   }
@@ -185,6 +206,6 @@ plot_range_slices <- function(fit, against, at, level, method) {
   plot +
     list(if (!all(is.na(table$lower))) band_layer(fill = plot_colours[1])) +
     ggplot2::geom_line(colour = plot_colours[1]) +
-    ggplot2::geom_rug(ggplot2::aes(.data[[grid$names]]), fit$times, inherit.aes = FALSE,
-                      alpha = 0.3)
+    ggplot2::geom_rug(ggplot2::aes(.data[[grid$names]]), times_on_grid(fit, grid),
+                      inherit.aes = FALSE, alpha = 0.3)
 }

@@ -138,9 +138,7 @@ clic_terms <- function(fit, bootstrap) 2 * fit$loglik - 4 * bootstrap$loglik
 #' clic(constant = fit, trend = update(fit, . ~ time), B = 50)
 #' @export
 clic <- function(..., B = NULL, type = c("block", "parametric"), block = NULL, checkpoint = NULL) {
-  fits <- list(...)
-  if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) fits <- fits[[1]]
-  check_comparable(fits)
+  fits <- comparable_fields(list(...))
   labels <- vapply(fits, field_model_label, "", USE.NAMES = FALSE)
   if (!is.null(names(fits))) labels <- ifelse(nzchar(names(fits)), names(fits), labels)
   fits <- unname(fits)
@@ -170,7 +168,8 @@ bootstrap_criteria <- function(fits, replicates) {
        mc_error = apply(differences, 2, stats::sd) / sqrt(nrow(terms)))
 }
 
-check_comparable <- function(fits) {
+comparable_fields <- function(fits) {
+  if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) fits <- fits[[1]]
   if (!length(fits)) abort("clic() needs at least one fit from brfit().")
   for (k in seq_along(fits)) {
     label <- if (isTRUE(nzchar(names(fits)[k]))) names(fits)[k] else paste("fit", k)
@@ -180,6 +179,7 @@ check_comparable <- function(fits) {
             "cannot be compared. Use the same rows, `margins`, `season` and `max_dist`.")
     }
   }
+  fits
 }
 
 field_model_label <- function(fit) {
