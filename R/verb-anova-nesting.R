@@ -79,7 +79,8 @@ embedding <- function(larger, smaller) {
   shift <- numeric(larger$npar)
   done <- c(0L, 0L)
   for (k in 1:3) {
-    regression <- design_regression(larger$designs[[k]], smaller$designs[[k]], larger$rows)
+    regression <- design_regression(larger$designs[[k]], smaller$designs[[k]],
+                                    length(larger$problem$y))
     solved <- qr.coef(regression$qr, regression$wanted)
     solved[is.na(solved)] <- 0
     columns <- seq_len(ncol(solved) - 1)
@@ -95,9 +96,11 @@ embedding <- function(larger, smaller) {
 
 weight_positions <- function(model, name) {
   layout <- weight_layout(model$designs)
-  linear <- sum(vapply(model$designs, function(design) ncol(design$x), 0L))
-  linear + layout["position", name] - 1L + seq_len(mf_weightings[layout["weighting", name]])
+  size <- mf_weightings[layout["weighting", name]]
+  linear_size(model) + layout["position", name] - 1L + seq_len(size)
 }
+
+linear_size <- function(model) sum(vapply(model$designs, function(design) ncol(design$x), 0L))
 
 # For each site, the sandwich's Wald statistic for the smaller model over the naive one.
 cluster_factors <- function(larger, smaller) {
@@ -156,7 +159,8 @@ extra_starts <- function(larger, smaller) {
   prod(tried[!names(tried) %in% names(free(smaller))])
 }
 
-#' Give each model after the first the `factor` for its statistic, and its number of `tries`
+#' Give each model after the first the `factor` for its statistic, its number of `tries`,
+#' and whether it `frees_weights`
 #' @param models List of results of `compared_model()`, each nested with the one before.
 #' @noRd
 with_adjustments <- function(models) {
@@ -164,6 +168,8 @@ with_adjustments <- function(models) {
     pair <- models[c(k - 1, k)]
     pair <- pair[order(-vapply(pair, `[[`, 0, "npar"))]
     models[[k]]$tries <- extra_starts(pair[[1]], pair[[2]])
+    linear <- vapply(pair, linear_size, 0L)
+    models[[k]]$frees_weights <- pair[[1]]$npar - linear[1] > pair[[2]]$npar - linear[2]
     if (!is.null(pair[[1]]$naive_vcov)) models[[k]]$factor <- cluster_factors(pair[[1]], pair[[2]])
   }
   models

@@ -11,7 +11,8 @@
 #'
 #' A test that brings in a `"best"` start has its p-value multiplied by the number of starts, which
 #' errs on the safe side. One that brings in a slope and its weights together is only approximate,
-#' since the weights mean nothing in the smaller model.
+#' since the weights mean nothing in the smaller model. With strongly dependent sites, any test that
+#' frees weights rejects too often, and warns where that may matter: use [flat_weights_test()].
 #'
 #' @param object,... Likelihood fits of one model to the same rows.
 #' @return A data frame with a row for each model (and site): `model`, `npar`, `logLik`, `AIC`, and
@@ -62,6 +63,14 @@ likelihood_ratio_table <- function(fit, models) {
     AIC = as.vector(2 * (npar - loglik)), statistic = statistic, df = abs(df),
     p.value = pmin(tries * stats::pchisq(statistic, abs(df), lower.tail = FALSE), 1)
   )
+  # Measured on 36 blocks of dependent sites, such a test rejects 15% to 20% of the time at 5%.
+  doubtful <- unlist(lapply(models, function(model) isTRUE(model$frees_weights))) &
+    do.call(rbind, factors) < 0.5 & columns$p.value > 1e-4 & columns$p.value < 0.05
+  if (any(doubtful, na.rm = TRUE)) {
+    warn("With sites this dependent, a test that frees the weights of an mf() term rejects too ",
+         "often", naming_sites(fit, which(colSums(doubtful, na.rm = TRUE) > 0)),
+         ". Check it with flat_weights_test().")
+  }
   with_sites(fit, new_table(lapply(columns, rep_len, length(loglik))))
 }
 
@@ -74,7 +83,7 @@ compared_model <- function(fit, model = model_label(fit)) {
     model = model, npar = length(fit$coefficients) %/% length(fit$status), loglik = fit$loglik,
     status = ifelse(fit$status == "boundary" & has_covariance(fit), "ok", fit$status),
     coefficients = fit$coefficients, vcov = fit$vcov, naive_vcov = fit$naive_vcov,
-    designs = fit$problem$designs, rows = length(fit$problem$y)
+    designs = fit$problem$designs, problem = fit$problem
   )
 }
 
@@ -85,12 +94,17 @@ compared_model <- function(fit, model = model_label(fit)) {
 #' @param model String: its name in the table.
 #' @noRd
 submodel <- function(fit, used, flat, model) {
+  refit_designs(fit, Map(design_columns, fit$problem$designs, used, list(flat)), model)
+}
+
+refit_designs <- function(fit, designs, model) {
   problem <- fit$problem
-  problem$designs <- link_weights(Map(design_columns, problem$designs, used, list(flat)))
+  problem$designs <- link_weights(designs)
   problem$mf_start <- NULL
-  weighted <- mf_covariates(fit$parts)[colnames(weight_layout(problem$designs))]
-  labels <- c(coefficient_labels(fit)[which(unlist(used))], unlist(lapply(weighted, weight_names)))
-  result <- fit_problem(problem, labels, label = "Refitting")
+  weighted <- mf_covariates(fit$parts)[colnames(weight_layout(designs))]
+  labels <- c(lapply(designs, function(design) colnames(design$x)), lapply(weighted, weight_names))
+  result <- fit_problem(problem, unlist(labels, use.names = FALSE), label = "Refitting")
+  problem$mf_start <- result$mf_start
   result$status <- statuses[result$status]
   compared_model(c(result, list(problem = problem)), model)
 }

@@ -4,7 +4,12 @@
 #' adjusted for pooled sites and for a chosen start as in [anova()][anova.cloudburst_ml]. Dupuis and
 #' Trapin instead ask whether `confint(bootfit(fit))` leaves out 0.
 #'
-#' Weights have no effect when their slope is 0, and near there neither test holds its level. So a
+#' For a fit with `block`, the alternative is linearised: the plain mean is joined by the weighted
+#' mean's derivative in \eqn{\phi} at 0, as an ordinary covariate, and the sandwich is taken at the
+#' flat fit. With dependent sites the full likelihood has chance peaks far from 0, which make its
+#' ratio reject too often. The linearised test has less power against sharply peaked weights.
+#'
+#' Weights have no effect when their slope is 0, and near there the test says nothing. So a
 #' covariate whose largest slope is within 3 standard errors of 0 is marked, with a warning. A
 #' chosen start flatters the slope, so the mark then rises with the starts tried: to 3.9 for 24.
 #'
@@ -23,11 +28,16 @@ flat_weights_test <- function(fit, term = NULL) {
   if (all(fit$status == "failed")) abort("The fit failed, so there is nothing to test.")
   every_column <- lapply(fit$parts, function(part) rep(TRUE, length(part$columns)))
   tables <- lapply(names(covariates), function(name) {
-    models <- list(submodel(fit, every_column, name, "flat"), compared_model(fit))
-    tests <- likelihood_ratio_table(fit, with_adjustments(models))
+    covariate <- covariates[[name]]
+    flat <- submodel(fit, every_column, name, "flat")
+    free <- if (is_pooled(fit)) with_null_sandwich(linearised_model(fit, covariate), flat) else
+      compared_model(fit)
+    models <- with_adjustments(list(flat, free))
+    models[[2]]$tries <- if (covariate$start == 0) covariate$length else 1
+    tests <- likelihood_ratio_table(fit, models)
     tests <- take_rows(tests[c("statistic", "df", "p.value")], 2L * seq_len(site_count(fit)))
     strength <- mf_slope_strength(fit, name)
-    least <- least_slope_strength(covariates[[name]], 3)
+    least <- least_slope_strength(covariate, 3)
     if (any(strength < least, na.rm = TRUE)) {
       warn("The slope of ", backticked(name), " is too weak to identify its weights",
            naming_sites(fit, which(strength < least)), ": it is within ", in_digits(least, 2),
@@ -37,4 +47,41 @@ flat_weights_test <- function(fit, term = NULL) {
                                  list(slope_z = strength, identified = strength >= least)))
   })
   do.call(rbind, tables)
+}
+
+# The refit in which each term of `covariate` has flat weights, and their derivatives beside it.
+linearised_model <- function(fit, covariate) {
+  size <- mf_weightings[[covariate$weights]]
+  starts <- fit$problem$mf_start[covariate$name, ]
+  site <- problem_sites(fit)
+  derivatives <- lapply(seq_len(size), function(k) {
+    at <- function(step) {
+      evaluate_weights(covariate, rep(step * (seq_len(size) == k), length(starts)), starts)$weights
+    }
+    t(at(1e-6) - at(-1e-6))[site, , drop = FALSE] / 2e-6
+  })
+  designs <- lapply(fit$problem$designs, function(design) {
+    columns <- seq_len(ncol(design$x))
+    flat <- design_columns(design, columns > 0, covariate$name)
+    for (column in design$mf$layout["column", colnames(design$mf$layout) == covariate$name]) {
+      values <- design_columns(design, columns == column)$mf$values
+      for (slopes in derivatives) flat$x <- cbind(flat$x, derivative = rowSums(values * slopes))
+    }
+    flat
+  })
+  refit_designs(fit, designs, "linearised")
+}
+
+# A sandwich at the larger model's own estimate is too small with few blocks. At the smaller's it
+# is not, as in a score test; but far from the optimum it may not exist.
+with_null_sandwich <- function(larger, smaller) {
+  within <- embedding(larger, smaller)
+  coefficients <- within$map %*% matrix(smaller$coefficients, smaller$npar) + within$shift
+  problem <- larger$problem
+  problem$mf_start <- smaller$problem$mf_start
+  at_null <- run_engine(rust_sandwich, problem = problem, coefficients = coefficients)$vcov
+  usable <- colSums(matrix(is.na(at_null) != is.na(larger$vcov), larger$npar^2)) == 0
+  replaced <- rep(usable, each = larger$npar^2)
+  larger$vcov[replaced] <- at_null[replaced]
+  larger
 }

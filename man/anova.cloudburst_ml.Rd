@@ -26,7 +26,8 @@ not rescaled.
 
 A test that brings in a \code{"best"} start has its p-value multiplied by the number of starts, which
 errs on the safe side. One that brings in a slope and its weights together is only approximate,
-since the weights mean nothing in the smaller model.
+since the weights mean nothing in the smaller model. With strongly dependent sites, any test that
+frees weights rejects too often, and warns where that may matter: use \code{\link[=flat_weights_test]{flat_weights_test()}}.
 }
 
 \examples{

@@ -21,7 +21,12 @@ adjusted for pooled sites and for a chosen start as in \link[=anova.cloudburst_m
 Trapin instead ask whether \code{confint(bootfit(fit))} leaves out 0.
 }
 \details{
-Weights have no effect when their slope is 0, and near there neither test holds its level. So a
+For a fit with \code{block}, the alternative is linearised: the plain mean is joined by the weighted
+mean's derivative in \eqn{\phi} at 0, as an ordinary covariate, and the sandwich is taken at the
+flat fit. With dependent sites the full likelihood has chance peaks far from 0, which make its
+ratio reject too often. The linearised test has less power against sharply peaked weights.
+
+Weights have no effect when their slope is 0, and near there the test says nothing. So a
 covariate whose largest slope is within 3 standard errors of 0 is marked, with a warning. A
 chosen start flatters the slope, so the mark then rises with the starts tried: to 3.9 for 24.
 }

@@ -21,10 +21,11 @@ mfgev_trial <- function(design, replicates) {
 }
 
 #' @param samples,replicates Whole numbers.
-mfgev_study <- function(samples = 100, replicates = 500) {
+#' @param chosen Integer vector: which of the 12 designs. Each has its own seed.
+mfgev_study <- function(samples = 100, replicates = 500, chosen = 1:12) {
   designs <- expand.grid(phi = 0:1, copula = c("independence", "gaussian", "gumbel"),
                          shape = c(0.05, 0.2), stringsAsFactors = FALSE)
-  rows <- lapply(seq_len(nrow(designs)), function(k) {
+  rows <- lapply(chosen, function(k) {
     set.seed(k)
     # Boundaries and failed refits are counted, and need not also warn.
     trials <- suppressWarnings(classes = "cloudburst_warning", {

@@ -35,7 +35,19 @@ test_that("the adjusted test rescales by the ratio of the variances", {
   expected <- 2 * (fit$loglik - flat$loglik) * vcov(free)[5, 5] / vcov(fit)[5, 5]
   expect_equal(anova(flat, fit)$statistic[2], expected)
   expect_equal(anova(fit, flat)$statistic[2], expected)
-  expect_equal(flat_weights_test(fit)$statistic, expected)
+  expect_equal(flat_weights_test(free)$statistic, 2 * (fit$loglik - flat$loglik))
+  data$bump <- drop(data$x %*% scale(log(1:24 * 24:1)))
+  linear <- mfgev(y ~ rowMeans(x) + bump, data, block = ~block)
+  at_null <- c(coef(flat)[1:2], 0, coef(flat)[3:4])
+  logs <- function(p) {
+    plain_gev_logs(data$y, p[1] + p[2] * rowMeans(data$x) + p[3] * data$bump, exp(p[4]), p[5])
+  }
+  scores <- apply(diag(1e-6, 5), 2, function(h) (logs(at_null + h) - logs(at_null - h)) / 2e-6)
+  bread <- solve(optimHess(at_null, function(p) sum(logs(p)), control = list(ndeps = rep(1e-4, 5))))
+  variance <- sum((rowsum(scores, data$block) %*% bread[, 3])^2) * 36 / 35
+  expect_equal(flat_weights_test(fit)$statistic, tolerance = 1e-4,
+               2 * (linear$loglik - flat$loglik) * linear$naive_vcov[3, 3] / variance)
+  expect_equal(flat_weights_test(update(fit, . ~ mf(x, "almon")))$df, 2)
   best <- flat_weights_test(update(fit, . ~ mf(x, start = "best")))
   expect_equal(best$p.value, 24 * pchisq(best$statistic, 1, lower.tail = FALSE))
 })
@@ -46,11 +58,19 @@ test_that("adjusted tests hold their level under dependence, where plain ones do
   many$run <- (many$block - 1) %/% 60
   rejections <- function(block) {
     fits <- suppressWarnings(mfgev(y ~ block + mf(x), many, block = block, by = ~run))
-    tests <- anova(fits)
+    tests <- suppressWarnings(anova(fits))
     rowMeans(matrix(tests$p.value < 0.05, 4))[c(2, 4)]
   }
   expect_true(all(abs(rejections(~block) - 0.05) < 0.04))
   expect_true(all(rejections(NULL) > 0.15))
+})
+
+test_that("with few blocks and strong dependence, anova() warns and the flat test holds", {
+  many <- pooled_sample(14, blocks = 36 * 120, location = c(5, 1.65, 0), phi = 0,
+                        copula = "gaussian")
+  fits <- suppressWarnings(mfgev(y ~ mf(x), many, block = ~block, by = ~I((block - 1) %/% 36)))
+  expect_warning(anova(fits), "rejects too often")
+  expect_lt(mean(suppressWarnings(flat_weights_test(fits))$p.value < 0.05), 0.11)
 })
 
 test_that("models with different weights or blocks are not compared", {
@@ -70,7 +90,7 @@ test_that("a slope that cannot identify its weights is pointed out", {
   expect_false(test$identified)
   expect_true(flat_weights_test(fit)$identified)
   spiked <- suppressWarnings(mfgev(y ~ mf(x), spiked_sample(), block = ~block))
-  expect_lt(flat_weights_test(spiked)$p.value, 1e-6)
+  expect_lt(anova(spiked)$p.value[3], 1e-6)
   expect_refusal(flat_weights_test(gevfit(y ~ 1, data)), "needs a fit with an mf")
 })
 
