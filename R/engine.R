@@ -42,7 +42,8 @@ run_engine <- function(binding, ..., .label = "Computing") {
         bar <<- cli::cli_progress_bar(.label, total = total, auto_terminate = FALSE, .envir = frame)
       }
       if (calls >= 20) {
-        cli::cli_progress_update(set = done, id = bar, force = calls == 20, .envir = frame)
+        due <- calls == max(20, ceiling(10 * getOption("cli.progress_show_after", 2)))
+        cli::cli_progress_update(set = done, id = bar, force = due, .envir = frame)
       }
       NULL
     }, interrupt = identity, error = identity)

@@ -2,6 +2,7 @@
 # in docs/performance.md.
 
 library(cloudburst)
+options(cli.progress_show_after = 1e6)
 source("bench/harness.R")
 
 only <- commandArgs(TRUE)

@@ -1,6 +1,7 @@
 # Runs the R tests against the installed package. An optional argument filters the files.
 
 Sys.setenv(NOT_CRAN = "true")
+options(cli.progress_show_after = 1e6)
 filter <- commandArgs(TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat", filter = if (length(filter)) filter, package = "cloudburst",
