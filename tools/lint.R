@@ -7,10 +7,11 @@ if (!length(files)) {
 }
 for (package in c("cloudburst", "lintr")) loadNamespace(package)
 
-# Test files see testthat and the helpers without naming them.
+# Tests see testthat and their helpers, and benchmarks their harness, without naming them.
 library(testthat)
 helpers <- attach(NULL, name = "test helpers")
 invisible(source_test_helpers("tests/testthat", helpers))
+sys.source("bench/harness.R", helpers)
 
 # lintr knows a method only where its generic is in the same file. A method's name is not ours to
 # choose, so the name check passes over those that the package registers.
