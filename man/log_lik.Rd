@@ -33,8 +33,8 @@ as_draws.cloudburst_bayes(x, ...)
 each year. \code{as.array()} has the dimensions iteration, chain and variable.
 }
 \description{
-\code{as.array()}, \code{as.matrix()} and \code{posterior::as_draws()} give the draws under the coefficients'
-names; bayesplot's \verb{mcmc_*()} functions take any of them. \code{log_lik()} gives the matrix that
+The draws, under the coefficients' names, come from \code{as.array()}, \code{as.matrix()} or
+\code{posterior::as_draws()}, and bayesplot takes any of them. \code{log_lik()} gives the matrix that
 \code{loo::loo()} and \code{loo::waic()} take, and \code{loo::loo(fit)} calls it with the chains' efficiencies.
 }
 \details{

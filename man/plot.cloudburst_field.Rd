@@ -61,6 +61,7 @@ estimate as the basic interval reflects them.
 }
 }
 \details{
+An axis covers the central 95\% of its covariate, since splines swing where data are few.
 Covariates that are not shown are held at their median, or their first level.
 }
 \examples{
