@@ -9,8 +9,9 @@
 #' with both Gumbel distributions cut off at 0. The posterior is sampled by the No-U-Turn sampler.
 #'
 #' The intervals are much narrower than a GEV's, because the ordinary days fix the tail. **They hold
-#' only if the parent distribution does.** `summary()` therefore compares the observed maxima with
-#' the fit, and a clear disagreement warns. A `threshold` of 1 or 2 mm can lessen it.
+#' only if the parent distribution does**, and on real records the levels tend to be too low: see
+#' `vignette("hmev")`. `summary()` therefore compares the observed maxima with the fit, and a clear
+#' disagreement warns. A `threshold` of 1 or 2 mm can lessen it.
 #'
 #' @section From days to events:
 #' A day with `NA` or with no row is missing, so dry days must be present as zeros. A year that

@@ -6,8 +6,8 @@
 #'
 #' With `type = "maxima"` an observation is an annual maximum, so [hmev()], [gevfit()] and
 #' [potfit()] fits to the same years can be compared, as in the paper. For `hmev()` and `potfit()`,
-#' leaving out a maximum leaves the rest of its year in the posterior, so loo is then a little
-#' optimistic; [hmev_validate()] scores years that were left out whole. A year without events has
+#' leaving out a maximum leaves the rest of its year in the posterior, so loo is then only
+#' approximate; [hmev_validate()] scores years that were left out whole. A year without events has
 #' its log probability. `potfit()` uses the calendar years that lack at most 30 days.
 #'
 #' With `type = "years"` an observation is all that the model saw of a year: for `hmev()` the count

@@ -78,8 +78,9 @@ with both Gumbel distributions cut off at 0. The posterior is sampled by the No-
 }
 \details{
 The intervals are much narrower than a GEV's, because the ordinary days fix the tail. \strong{They hold
-only if the parent distribution does.} \code{summary()} therefore compares the observed maxima with
-the fit, and a clear disagreement warns. A \code{threshold} of 1 or 2 mm can lessen it.
+only if the parent distribution does}, and on real records the levels tend to be too low: see
+\code{vignette("hmev")}. \code{summary()} therefore compares the observed maxima with the fit, and a clear
+disagreement warns. A \code{threshold} of 1 or 2 mm can lessen it.
 }
 \section{From days to events}{
 

@@ -40,8 +40,8 @@ The draws, under the coefficients' names, come from \code{as.array()}, \code{as.
 \details{
 With \code{type = "maxima"} an observation is an annual maximum, so \code{\link[=hmev]{hmev()}}, \code{\link[=gevfit]{gevfit()}} and
 \code{\link[=potfit]{potfit()}} fits to the same years can be compared, as in the paper. For \code{hmev()} and \code{potfit()},
-leaving out a maximum leaves the rest of its year in the posterior, so loo is then a little
-optimistic; \code{\link[=hmev_validate]{hmev_validate()}} scores years that were left out whole. A year without events has
+leaving out a maximum leaves the rest of its year in the posterior, so loo is then only
+approximate; \code{\link[=hmev_validate]{hmev_validate()}} scores years that were left out whole. A year without events has
 its log probability. \code{potfit()} uses the calendar years that lack at most 30 days.
 
 With \code{type = "years"} an observation is all that the model saw of a year: for \code{hmev()} the count
