@@ -11,9 +11,9 @@
 #'   also the joint probability of the contour-avoiding set.
 #' @param conf.int Logical: add `conf.low` and `conf.high`?
 #' @inheritParams cloudburst_methods
-#' @return `predict()` gives the kriged trend \eqn{m + X(s)} as `estimate`, with `std.error`,
-#'   `lower` and `upper`. `fitted()` is that at the stations, and `residuals()` are the stations'
-#'   distances from it, in nugget standard deviations.
+#' @return `predict()` gives the kriged trend \eqn{m + X(s)} as `estimate`, with its `std.error` and
+#'   the limits `lower` and `upper`. `fitted()` is that at the stations, and `residuals()` are the
+#'   stations' distances from it, in nugget standard deviations.
 #'
 #'   `glance()` has, for each region, the plain `mean` of the estimates, the paper's `kappa` (per 10
 #'   km), the log-likelihood without a field, and the stations left out. `augment()` adds:

@@ -16,9 +16,9 @@
 #'   either estimate. A warning names those.
 #' @inherit pgev references
 #' @examples
-#' # One record cut in six, to stand for six stations.
+#' # One record cut in three, to stand for three stations.
 #' daily <- transform(simulated_daily, year = as.POSIXlt(date)$year + 1900)
-#' daily$station <- daily$year %% 6
+#' daily$station <- (daily$year - 1961) %/% 20
 #' trend_sign_test(prcp ~ year, daily, by = ~station, time = ~date, quantile = c(0.95, 0.99))
 #' @export
 trend_sign_test <- function(formula, data, by, time, quantile = c(0.95, 0.99, 0.995, 0.997),

@@ -44,9 +44,9 @@ also the joint probability of the contour-avoiding set.}
 \item{conf.int}{Logical: add \code{conf.low} and \code{conf.high}?}
 }
 \value{
-\code{predict()} gives the kriged trend \eqn{m + X(s)} as \code{estimate}, with \code{std.error},
-\code{lower} and \code{upper}. \code{fitted()} is that at the stations, and \code{residuals()} are the stations'
-distances from it, in nugget standard deviations.
+\code{predict()} gives the kriged trend \eqn{m + X(s)} as \code{estimate}, with its \code{std.error} and
+the limits \code{lower} and \code{upper}. \code{fitted()} is that at the stations, and \code{residuals()} are the
+stations' distances from it, in nugget standard deviations.
 
 \code{glance()} has, for each region, the plain \code{mean} of the estimates, the paper's \code{kappa} (per 10
 km), the log-likelihood without a field, and the stations left out. \code{augment()} adds:

@@ -43,9 +43,9 @@ holds above the threshold, the difference is as often positive as negative. The 
 stations as independent.
 }
 \examples{
-# One record cut in six, to stand for six stations.
+# One record cut in three, to stand for three stations.
 daily <- transform(simulated_daily, year = as.POSIXlt(date)$year + 1900)
-daily$station <- daily$year \%\% 6
+daily$station <- (daily$year - 1961) \%/\% 20
 trend_sign_test(prcp ~ year, daily, by = ~station, time = ~date, quantile = c(0.95, 0.99))
 }
 \references{

@@ -27,12 +27,14 @@ fn rust_cluster_peaks(request: List) -> List {
     })
 }
 
-/// Each site's observed distance and its replicates' results, or `None` where it has no fit.
+/// A site's observed distance and its replicates' results, or `None` if it has no fit.
+type Replicated<T> = Option<(f64, Vec<T>)>;
+
 fn replicate_peaks<T: Send>(
     request: &Fields,
     runner: &Runner,
     replicate: impl Fn(&PeakResampler, &mut Stream) -> T + Sync,
-) -> Outcome<Vec<Option<(f64, Vec<T>)>>> {
+) -> Outcome<Vec<Replicated<T>>> {
     let problem = Problem::new(request)?;
     let (coefficients, seed) = (request.numbers("coefficients")?, request.seed()?);
     let (replicates, fields) = (request.count("replicates")?, request.fields("problem")?);

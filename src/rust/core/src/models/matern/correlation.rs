@@ -111,8 +111,7 @@ impl Pairs {
 
     pub fn tables(&self, smoothness: f64, range: f64) -> Tables {
         let mixture = gamma_mixture(smoothness);
-        let mut columns: [Vec<f64>; 6] = std::array::from_fn(|_| vec![0.0; self.nodes]);
-        columns[0][..4].fill(1.0);
+        let mut columns: [Vec<f64>; 6] = [1.0, 0.0, 0.0, 0.0, 0.0, 0.0].map(|at_0| vec![at_0; 4]);
         for node in 4..self.nodes {
             let squared = ((self.first_log + node as f64 * TABLE_STEP).exp() / range).powi(2);
             let mut sums = [0.0; 6];
@@ -126,7 +125,7 @@ impl Pairs {
                     [1.0, slope, 2.0 * q, curvature, 2.0 * q * slope, 4.0 * q * (q - 1.0)];
                 (0..6).for_each(|k| sums[k] += term * factors[k]);
             }
-            (0..6).for_each(|k| columns[k][node] = sums[k]);
+            columns.iter_mut().zip(sums).for_each(|(column, sum)| column.push(sum));
         }
         let [value, s, r, ss, sr, rr] = columns;
         Tables { value, first: [s, r], second: [ss, sr, rr] }
