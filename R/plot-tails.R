@@ -103,8 +103,8 @@ plot_tail_levels <- function(fit, laws, period, level, method) {
   rate <- suppressWarnings(wet_rate(fit))
   shortest <- max(1, 1.01 * exp(tail_hazard(laws, laws$threshold)) / rate)
   period <- period %||% exp(seq(log(shortest), log(max(1000, 10 * shortest)), length.out = 40))
-  curves <- return_level(fit, period, level = level, method = method, p = unique(laws$p),
-                         family = unique(laws$family))
+  curves <- return_level(fit, period = period, level = level, method = method,
+                         p = unique(laws$p), family = unique(laws$family))
   observed <- observed_tails(fit, laws)
   observed$period <- 1 / (rate * observed$survival)
   new_plot(with_tail_labels(curves), ggplot2::aes(.data$period), x = "Return period (years)",

@@ -82,7 +82,8 @@ field_coefficient_intervals <- function(fit, level, method, bias_correct = FALSE
 #'
 #' @param object,x A fit from [brfit()].
 #' @param parm Character or numeric vector: the coefficients wanted; by default all.
-#' @param level,conf.level Number: the confidence level.
+#' @param level Number: the confidence level.
+#' @param conf.level Number: the same, for `tidy()`.
 #' @param method String: `"sandwich"`, `"boot"` or `"none"`. The default is `"boot"` after
 #'   [bootfit()][bootfit.cloudburst_field], and else `"sandwich"`, which is too narrow if the
 #'   margins were estimated. Bootstrap intervals are basic ones, on the link scale.

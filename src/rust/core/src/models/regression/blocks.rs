@@ -52,13 +52,20 @@ pub(super) fn detach(hessian: &mut DMatrix<f64>, held: &[usize]) {
     }
 }
 
+/// The others inflate a parameter's variance this much only if the data do not determine it.
+const SINGULAR: f64 = 1e12;
+
 /// The covariance of the parameters that are not `held`, and zeros for those that are.
 pub(super) fn inverse_information(
     mut hessian: DMatrix<f64>,
     held: &[usize],
 ) -> Option<DMatrix<f64>> {
     detach(&mut hessian, held);
+    let diagonal = hessian.diagonal();
     let mut covariance = hessian.cholesky()?.inverse();
+    // Rounding can leave a singular Hessian positive, as when no counted row tells two terms apart.
+    let inflation = diagonal.component_mul(&covariance.diagonal());
+    (inflation.max() < SINGULAR).then_some(())?;
     held.iter().for_each(|&j| covariance[(j, j)] = 0.0);
     Some(covariance)
 }

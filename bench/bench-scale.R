@@ -43,6 +43,11 @@ if (file.exists("/proc/self/clear_refs")) {
     function() bootfit(fit, replicates)
   })
 
+  report_growth("`brfit()`, %s sites, 444 times, about 10 pairs a site", c(100, 1000), function(n) {
+    maxima <- simulate_field(444, expand.grid(x = 1:10, y = seq_len(n / 10)), 1.7, 1.26)
+    function() brfit(z ~ 1, maxima, ~x + y, ~time, "frechet", max_dist = sqrt(8))
+  })
+
   report_growth("`gridfit()`, %s cells of 80 maxima from NetCDF", c(1e5, 1e6), function(cells) {
     loadNamespace("terra")
     path <- tempfile(fileext = ".nc")

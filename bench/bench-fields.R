@@ -21,7 +21,3 @@ report("`brfit()`, 100 sites, 444 times, 918 pairs", time_ours(fit_ours),
        "`SpatialExtremes::fitmaxstab`", fit_seconds, "150 times")
 report("Simulating those 444 fields", time_ours(simulate_ours), "`SpatialExtremes::rmaxstab`",
        simulation_seconds, "5 times")
-
-sites <- expand.grid(x = 1:40, y = 1:25)
-maxima <- simulate_ours()
-report("`brfit()`, 1,000 sites, 444 times, 11,043 pairs", time_ours(fit_ours))
