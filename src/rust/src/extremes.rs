@@ -41,7 +41,8 @@ fn rust_fevd_fit(request: List) -> List {
         }
         let start = request.numbers("start").ok();
         let attempt = with_penalty(request, &sample, |penalty| {
-            Search { start, penalty, exhaustive: start.is_some() }.run(&mut likelihood)
+            Search { start, penalty, exhaustive: start.is_some(), is_refit: false }
+                .run(&mut likelihood)
         });
         let covariance = attempt.as_ref().ok().and_then(|fit| fit.covariance.clone());
         let hessian = covariance.and_then(|covariance| covariance.cholesky());

@@ -5,10 +5,13 @@ use cloudburst_core::models::matern::{
 };
 use extendr_api::prelude::*;
 
-use crate::bridge::{Fields, Outcome, malformed, respond, with_na};
+use crate::bridge::{Fields, Outcome, Refusal, malformed, respond, with_na};
 
 /// The Newton steps that a fit usually takes, for the progress bar.
 const USUAL_STEPS: usize = 12;
+
+const SINGULAR: &str =
+    "The stations' covariance is singular at the estimates: look for wrong standard errors.";
 
 fn places(table: &Fields) -> Outcome<Vec<Place>> {
     let (lon, lat) = (table.numbers("lon")?, table.numbers("lat")?);
@@ -70,7 +73,7 @@ fn rust_krige_region(request: List) -> List {
             };
             Ok(Some((kriged, joint)))
         })?;
-        let (kriged, joint) = found.ok_or_else(|| malformed("coefficients"))?;
+        let (kriged, joint) = found.ok_or_else(|| Refusal::Message(SINGULAR.into()))?;
         let column = |value: fn(&Kriged) -> f64| with_na(kriged.iter().map(value));
         Ok(list!(
             field = column(|at| at.field),

@@ -72,7 +72,7 @@ impl Estimator {
             let coefficients = constant_coefficients(&sample.model, gev);
             return coefficients.iter().all(|value| value.is_finite()).then_some(coefficients);
         }
-        let search = Search { start: Some(start), penalty, ..Search::default() };
+        let search = Search { penalty, ..Search::refit(start) };
         Some(search.run(&mut Likelihood::new(sample).ok()?).ok()?.coefficients)
     }
 }

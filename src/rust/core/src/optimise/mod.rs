@@ -6,7 +6,7 @@ mod roots;
 
 pub use differences::central_differences;
 use nalgebra::DMatrix;
-pub use newton::{Minimum, newton, newton_within};
+pub use newton::{Minimum, newton, newton_for_estimate, newton_within};
 pub use roots::find_root;
 
 /// A smooth function to minimise, on a scale where a change of 1 is large.

@@ -19,6 +19,9 @@ const TOLERANCE: f64 = 1e-13;
 /// What is accepted when rounding in the objective hides any further gain.
 const ROUNDING_TOLERANCE: f64 = 1e-7;
 
+/// A step with a smaller gain, and whose square is smaller too, ends within `TOLERANCE`.
+const LAST_STEP: f64 = 1e-6;
+
 #[derive(Clone, Debug)]
 pub struct Minimum {
     pub x: Vec<f64>,
@@ -105,6 +108,26 @@ pub fn newton_within(
     bounds: &Bounds,
     budget: usize,
 ) -> Minimum {
+    search(objective, start, bounds, budget, 0.0)
+}
+
+/// Like `newton`, but takes the last, tiny step on trust. That spares an evaluation, and leaves the
+/// Hessian of the point before.
+pub fn newton_for_estimate(
+    objective: &mut dyn Objective,
+    start: &[f64],
+    bounds: &Bounds,
+) -> Minimum {
+    search(objective, start, bounds, MOST_EVALUATIONS, LAST_STEP)
+}
+
+fn search(
+    objective: &mut dyn Objective,
+    start: &[f64],
+    bounds: &Bounds,
+    budget: usize,
+    trusted: f64,
+) -> Minimum {
     let (mut point, mut trial) = (Point::new(start), Point::new(start));
     let mut step = DVector::zeros(start.len());
     let mut converged = false;
@@ -119,6 +142,12 @@ pub fn newton_within(
         let gain = -step.iter().zip(&point.gradient).map(|(s, g)| s * g).sum::<f64>();
         if gain < TOLERANCE {
             converged = definite;
+            break;
+        }
+        if definite && gain.max(step.norm_squared()) < trusted {
+            point.x.iter_mut().zip(&step).for_each(|(x, step)| *x += step);
+            bounds.clamp(&mut point.x);
+            (point.value, converged) = (point.value - gain / 2.0, true);
             break;
         }
         let nearly_there = definite && gain < ROUNDING_TOLERANCE;
@@ -172,6 +201,13 @@ mod tests {
     fn follows_a_curved_valley_from_an_indefinite_start() {
         let found = newton(&mut Banana, &[-1.2, 3.0], &Bounds::none(2));
         assert!(found.converged && found.x.iter().all(|x| (x - 1.0).abs() < 1e-6));
+    }
+
+    #[test]
+    fn a_trusted_last_step_ends_at_the_same_place() {
+        let found = newton_for_estimate(&mut Banana, &[-1.2, 3.0], &Bounds::none(2));
+        assert!(found.converged && found.x.iter().all(|x| (x - 1.0).abs() < 1e-5));
+        assert!(found.value.abs() < 1e-8);
     }
 
     #[test]

@@ -9,25 +9,35 @@ pub fn padded_len(len: usize) -> usize {
     len.next_multiple_of(WIDEST)
 }
 
-/// The sum of `a * b`, over padded slices.
+/// The sum of `a * b`, over padded slices. Two sums, so that neither waits for the other.
 #[inline(always)]
 pub fn dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    let mut total = simd.splat_f64s(0.0);
-    for (&a, &b) in S::as_simd_f64s(a).0.iter().zip(S::as_simd_f64s(b).0) {
-        total = simd.mul_add_e_f64s(a, b, total);
+    let (a, b) = (S::as_simd_f64s(a).0.as_chunks::<2>(), S::as_simd_f64s(b).0.as_chunks::<2>());
+    let [mut even, mut odd] = [simd.splat_f64s(0.0); 2];
+    for (a, b) in a.0.iter().zip(b.0) {
+        even = simd.mul_add_e_f64s(a[0], b[0], even);
+        odd = simd.mul_add_e_f64s(a[1], b[1], odd);
     }
-    simd.reduce_sum_f64s(total)
+    if let ([a], [b]) = (a.1, b.1) {
+        even = simd.mul_add_e_f64s(*a, *b, even);
+    }
+    simd.reduce_sum_f64s(simd.add_f64s(even, odd))
 }
 
 /// The sum of `a * b * c`, over padded slices.
 #[inline(always)]
 pub fn triple_dot<S: Simd>(simd: S, a: &[f64], b: &[f64], c: &[f64]) -> f64 {
-    let mut total = simd.splat_f64s(0.0);
-    let pairs = S::as_simd_f64s(a).0.iter().zip(S::as_simd_f64s(b).0);
-    for ((&a, &b), &c) in pairs.zip(S::as_simd_f64s(c).0) {
-        total = simd.mul_add_e_f64s(simd.mul_f64s(a, b), c, total);
+    let (a, b) = (S::as_simd_f64s(a).0.as_chunks::<2>(), S::as_simd_f64s(b).0.as_chunks::<2>());
+    let c = S::as_simd_f64s(c).0.as_chunks::<2>();
+    let [mut even, mut odd] = [simd.splat_f64s(0.0); 2];
+    for ((a, b), c) in a.0.iter().zip(b.0).zip(c.0) {
+        even = simd.mul_add_e_f64s(simd.mul_f64s(a[0], b[0]), c[0], even);
+        odd = simd.mul_add_e_f64s(simd.mul_f64s(a[1], b[1]), c[1], odd);
     }
-    simd.reduce_sum_f64s(total)
+    if let ([a], [b], [c]) = (a.1, b.1, c.1) {
+        even = simd.mul_add_e_f64s(simd.mul_f64s(*a, *b), *c, even);
+    }
+    simd.reduce_sum_f64s(simd.add_f64s(even, odd))
 }
 
 macro_rules! in_place {

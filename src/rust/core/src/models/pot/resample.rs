@@ -67,7 +67,7 @@ impl<'a> PeakResampler<'a> {
     ) -> Result<T, Failure> {
         let observations = Observations::Exceedances { count: &count, exposure: &exposure };
         let sample = Sample { y: &y, observations, model: self.sample.model.picking(rows) };
-        let search = Search { start: Some(self.coefficients), ..Search::default() };
+        let search = Search::refit(self.coefficients);
         Ok(summary(&sample, search.run(&mut Likelihood::new(&sample)?)?))
     }
 

@@ -3,7 +3,8 @@
 use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 
-use super::Likelihood;
+use super::{LEADING, Likelihood};
+use crate::likelihood::Leading;
 use crate::optimise::Objective;
 use crate::random::Stream;
 
@@ -55,21 +56,6 @@ pub(super) fn detach(hessian: &mut DMatrix<f64>, held: &[usize]) {
 /// The others inflate a parameter's variance this much only if the data do not determine it.
 const SINGULAR: f64 = 1e12;
 
-/// The covariance of the parameters that are not `held`, and zeros for those that are.
-pub(super) fn inverse_information(
-    mut hessian: DMatrix<f64>,
-    held: &[usize],
-) -> Option<DMatrix<f64>> {
-    detach(&mut hessian, held);
-    let diagonal = hessian.diagonal();
-    let mut covariance = hessian.cholesky()?.inverse();
-    // Rounding can leave a singular Hessian positive, as when no counted row tells two terms apart.
-    let inflation = diagonal.component_mul(&covariance.diagonal());
-    (inflation.max() < SINGULAR).then_some(())?;
-    held.iter().for_each(|&j| covariance[(j, j)] = 0.0);
-    Some(covariance)
-}
-
 /// Of the standardised parameters, given the weights that are at a limit.
 pub(super) struct Covariances {
     /// As if all rows were independent.
@@ -80,6 +66,25 @@ pub(super) struct Covariances {
 }
 
 impl Likelihood {
+    /// The covariance of the parameters that are not `held`, and zeros for those that are.
+    pub(super) fn inverse_information(
+        &self,
+        mut hessian: DMatrix<f64>,
+        held: &[usize],
+    ) -> Option<DMatrix<f64>> {
+        detach(&mut hessian, held);
+        let diagonal = hessian.diagonal();
+        let mut covariance = hessian.cholesky()?.inverse();
+        // Rounding can leave a singular Hessian positive, as when no counted row tells two terms
+        // apart. A rate that vanishes where there was no peak looks the same, but is a result.
+        let may_vanish = self.leading == Leading::LogRate && !self.has_maxima;
+        let exempt = if may_vanish { self.scaling.positions[LEADING].end } else { 0 };
+        let inflation = diagonal.component_mul(&covariance.diagonal());
+        inflation.iter().skip(exempt).all(|&factor| factor < SINGULAR).then_some(())?;
+        held.iter().for_each(|&j| covariance[(j, j)] = 0.0);
+        Some(covariance)
+    }
+
     /// Each block's gradient as a column, at `x`, the last point evaluated.
     fn block_scores(&self, x: &[f64], blocks: &Blocks) -> DMatrix<f64> {
         let totals = |predictor: usize, column: &[f64]| {
@@ -108,7 +113,7 @@ impl Likelihood {
         let mut hessian = DMatrix::zeros(x.len(), x.len());
         self.evaluate(x, &mut vec![0.0; x.len()], &mut hessian).is_finite().then_some(())?;
         let held = self.weights_at_limit(x);
-        let naive = inverse_information(hessian, &held)?;
+        let naive = self.inverse_information(hessian, &held)?;
         let Some(blocks) = blocks else {
             return Some(Covariances { actual: naive.clone(), naive, design_effect: 1.0 });
         };

@@ -100,7 +100,7 @@ impl WithSimd for MixedChainRule<'_> {
         }
         for (term, sums) in mixing.terms.iter().zip(&mixing.departures) {
             let first = rows.first(term.predictor);
-            let positions = mixing.weights[term.covariate].positions.clone();
+            let positions = mixing.free_positions(term);
             for (k, j) in positions.clone().enumerate() {
                 half.column_mut(j).axpy(vector::dot(simd, &sums[1 + k], first), &term.slope, 1.0);
                 for (l, i) in positions.clone().enumerate() {

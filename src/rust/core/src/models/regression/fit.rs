@@ -6,14 +6,15 @@
 
 use nalgebra::DMatrix;
 
-use super::blocks::inverse_information;
 use super::objective::check_values;
 use super::shape_limit::LOWEST_INTERIOR_SHAPE;
 use super::start::Matching;
 use super::weight_search::holding;
 use super::{Failure, Likelihood, Model, SCALE, SHAPE, Sample, ScaleLink};
 use crate::distributions::from_reduced;
-use crate::optimise::{Bounds, Minimum, Objective, central_differences, newton};
+use crate::optimise::{
+    Bounds, Minimum, Objective, central_differences, newton, newton_for_estimate,
+};
 
 pub(super) const FIRST_SHAPE: f64 = 0.1;
 const RESTART_SHAPES: [f64; 5] = [-0.6, -0.25, 0.0, 0.5, 1.2];
@@ -51,6 +52,8 @@ pub struct Search<'a> {
     pub penalty: Option<Penalty<'a>>,
     /// Restart even where the first optimum looks ordinary.
     pub exhaustive: bool,
+    /// The covariance may be rough, and a sharp peak in the weights is taken to be the only one.
+    pub is_refit: bool,
 }
 
 pub fn fit(sample: &Sample) -> Result<Fit, Failure> {
@@ -83,7 +86,12 @@ impl Objective for Penalised<'_> {
     }
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    /// For a replicate of data whose estimate is `start`.
+    pub fn refit(start: &'a [f64]) -> Self {
+        Self { start: Some(start), is_refit: true, ..Self::default() }
+    }
+
     pub fn run(&self, likelihood: &mut Likelihood) -> Result<Fit, Failure> {
         let rows = likelihood.rows;
         check_values(&likelihood.y[..rows], &likelihood.count, likelihood.size())?;
@@ -117,6 +125,9 @@ impl Search<'_> {
         bounds: &Bounds,
     ) -> Minimum {
         let run = |likelihood: &mut Likelihood, start: &[f64], bounds: &Bounds| match self.penalty {
+            None if self.is_refit && likelihood.barrier == 0.0 => {
+                newton_for_estimate(likelihood, start, bounds)
+            }
             None => newton(likelihood, start, bounds),
             Some(penalty) => newton(&mut Penalised(likelihood, penalty), start, bounds),
         };
@@ -216,7 +227,7 @@ fn choose(likelihood: &mut Likelihood, mut runs: Vec<Minimum>) -> Result<Fit, Fa
     let inverse = if on_boundary {
         None
     } else {
-        Some(inverse_information(best.hessian, &held).ok_or(failure)?)
+        Some(likelihood.inverse_information(best.hessian, &held).ok_or(failure)?)
     };
     Ok(Fit {
         coefficients: likelihood.scaling.coefficients(&best.x),

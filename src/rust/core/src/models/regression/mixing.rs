@@ -51,8 +51,8 @@ pub(super) struct Weights {
     pub is_open: bool,
     pub has_free_start: bool,
     statistics: Vec<[f64; 2]>,
-    /// The parameters for which the departures were last computed.
-    computed_at: Option<[f64; 2]>,
+    /// The parameters for which the departures were last computed, and whether they were held.
+    computed_at: Option<([f64; 2], bool)>,
 }
 
 impl Weights {
@@ -91,6 +91,8 @@ pub(super) struct Mixing {
     pub weights: Vec<Weights>,
     /// For each term, the departure and its derivatives, in the order of `WeightDerivatives`.
     pub departures: Vec<[Vec<f64>; 6]>,
+    /// Leaves out the derivatives in the weights' parameters, which are then 0.
+    pub is_held: bool,
 }
 
 /// A padded column along which a predictor moves, at `rates` for each parameter.
@@ -151,40 +153,47 @@ impl Mixing {
     }
 
     fn from_parts(terms: Arc<[Term]>, weights: Vec<Weights>) -> Self {
-        Self { departures: terms.iter().map(|_| Default::default()).collect(), terms, weights }
+        let departures = terms.iter().map(|_| Default::default()).collect();
+        Self { departures, terms, weights, is_held: false }
     }
 
     fn update(&mut self, x: &[f64]) {
         for (index, weights) in self.weights.iter_mut().enumerate() {
             let at = weights.parameters(x);
-            if weights.computed_at.replace(at) == Some(at) {
+            if weights.computed_at.replace((at, self.is_held)) == Some((at, self.is_held)) {
                 continue;
             }
-            let factors = weights.lags.derivatives(&weights.statistics, at);
+            let factors = &weights.lags.derivatives(&weights.statistics, at);
             let passes = &[[0, 1, 3], [2, 4, 5]][..weights.positions.len()];
             let terms = self.terms.iter().zip(&mut self.departures);
             for (term, sums) in terms.filter(|(term, _)| term.covariate == index) {
+                let values = &term.values;
+                if self.is_held {
+                    vector::dispatch(Sums { values, factors, orders: [0], sums });
+                    continue;
+                }
                 for &orders in passes {
-                    let len = term.values.len() / factors.len();
-                    orders.iter().for_each(|&order| sums[order].resize(len, 0.0));
-                    vector::dispatch(Sums {
-                        values: &term.values,
-                        factors: &factors,
-                        orders,
-                        sums,
-                    });
+                    vector::dispatch(Sums { values, factors, orders, sums });
                 }
             }
         }
     }
 
+    /// The positions of the free parameters of a term's weights.
+    pub fn free_positions(&self, term: &Term) -> Range<usize> {
+        if self.is_held { 0..0 } else { self.weights[term.covariate].positions.clone() }
+    }
+
     /// Adds the terms to a standardised predictor.
+    #[inline(always)]
     pub fn add_to(&mut self, predictor: usize, x: &[f64], out: &mut [f64]) {
         self.update(x);
         for (term, sums) in self.terms.iter().zip(&self.departures) {
             if term.predictor == predictor {
                 let slope = term.slope_at(x);
-                out.iter_mut().zip(&sums[0]).for_each(|(sum, departure)| *sum += slope * departure);
+                for (sum, departure) in out.iter_mut().zip(&sums[0]) {
+                    *sum += slope * departure;
+                }
             }
         }
     }
@@ -222,7 +231,7 @@ impl Mixing {
         for (term, sums) in self.terms.iter().zip(&self.departures) {
             let predictor = term.predictor;
             directions.push(Direction { predictor, column: &sums[0], rates: term.slope.clone() });
-            for (k, j) in self.weights[term.covariate].positions.clone().enumerate() {
+            for (k, j) in self.free_positions(term).enumerate() {
                 let mut rates = DVector::zeros(x.len());
                 rates[j] = term.slope_at(x);
                 directions.push(Direction { predictor, column: &sums[1 + k], rates });
@@ -232,23 +241,26 @@ impl Mixing {
     }
 }
 
-/// Three weighted sums of each row's values, in one pass.
-struct Sums<'a> {
+/// Weighted sums of each row's values, in one pass.
+struct Sums<'a, const N: usize> {
     values: &'a [f64],
     factors: &'a [WeightDerivatives],
-    orders: [usize; 3],
+    orders: [usize; N],
     sums: &'a mut [Vec<f64>; 6],
 }
 
-impl WithSimd for Sums<'_> {
+impl<const N: usize> WithSimd for Sums<'_, N> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let factors: Vec<_> = self.factors.iter().map(|all| self.orders.map(|k| all[k])).collect();
+        for order in self.orders {
+            self.sums[order].resize(self.values.len() / factors.len(), 0.0);
+        }
         for (tile, values) in self.values.chunks(TILE * factors.len()).enumerate() {
             for at in (0..TILE).step_by(Lanes::<S>::WIDTH) {
-                let mut totals = [Lanes::splat(simd, 0.0); 3];
+                let mut totals = [Lanes::splat(simd, 0.0); N];
                 for (column, factors) in values.as_chunks::<TILE>().0.iter().zip(&factors) {
                     let value = Lanes::load(simd, column, at);
                     for (total, &factor) in totals.iter_mut().zip(factors) {

@@ -11,7 +11,7 @@ use super::standardisation::Standardisation;
 use super::{Failure, Family, LEADING, Observations, SCALE, SHAPE, Sample, ScaleLink};
 use crate::likelihood::{self, Leading, RowDerivatives, Rows};
 use crate::optimise::{Bounds, Objective};
-use crate::vector::{self, padded_len};
+use crate::vector::{self, Simd, WithSimd, padded_len};
 
 #[derive(Clone)]
 pub struct Likelihood {
@@ -190,7 +190,7 @@ impl Likelihood {
 
     /// The value alone; the rows' derivatives are kept for the chain rule.
     pub fn value(&mut self, x: &[f64]) -> f64 {
-        (0..3).for_each(|k| self.predict(k, x));
+        vector::dispatch(Predictors(self, x));
         let bases = &self.scaling.bases;
         let [leading, log_scale, shape, inverse_scale] = &mut self.predictors;
         let distinct = if bases[SHAPE].is_constant { 1 } else { self.rows };
@@ -248,6 +248,20 @@ impl Likelihood {
         let value = self.value(x);
         self.differentiate(x, gradient, None);
         value
+    }
+}
+
+/// Has the compiler use the widest instructions for the plain loops of `predict`.
+struct Predictors<'a>(&'a mut Likelihood, &'a [f64]);
+
+impl WithSimd for Predictors<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        for predictor in 0..3 {
+            self.0.predict(predictor, self.1);
+        }
     }
 }
 

@@ -75,7 +75,7 @@ impl<'a> Resampler<'a> {
     }
 
     fn search(&self, mut likelihood: Likelihood) -> Result<Fit, Failure> {
-        Search { start: Some(self.coefficients), ..Search::default() }.run(&mut likelihood)
+        Search::refit(self.coefficients).run(&mut likelihood)
     }
 
     pub fn refit(&self, scheme: Scheme, stream: &mut Stream) -> Result<Fit, Failure> {

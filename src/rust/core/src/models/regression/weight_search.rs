@@ -30,6 +30,10 @@ impl Likelihood {
         self.mixing.iter_mut().for_each(|mixing| mixing.weights[covariate].set_start(start));
     }
 
+    fn hold_weights(&mut self, is_held: bool) {
+        self.mixing.iter_mut().for_each(|mixing| mixing.is_held = is_held);
+    }
+
     /// For each high-frequency covariate, the column that takes the first lag.
     pub fn starts(&self) -> Vec<usize> {
         self.weights().iter().map(|weights| weights.start).collect()
@@ -99,8 +103,7 @@ impl Search<'_> {
         bounds: &Bounds,
     ) -> Minimum {
         let covariates = likelihood.weights().len();
-        let is_refit = self.start.is_some() && !self.exhaustive;
-        if covariates == 0 || (is_refit && is_sharp(likelihood, &best)) {
+        if covariates == 0 || (self.is_refit && is_sharp(likelihood, &best)) {
             return best;
         }
         if is_degenerate(likelihood, &best) {
@@ -133,7 +136,9 @@ impl Search<'_> {
         let each = weights.lags.seeds().into_iter().map(|seed| {
             let mut x = near.clone();
             weights.positions.clone().zip(seed).for_each(|(j, value)| x[j] = value);
+            likelihood.hold_weights(true);
             let rough = roughly.then(|| rough_optimum(likelihood, x.clone(), &held)).flatten();
+            likelihood.hold_weights(false);
             if let Some(found) = rough {
                 near.clone_from(&found.1);
                 return found;
