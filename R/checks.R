@@ -49,6 +49,11 @@ check_count <- function(x, lower = 1, upper = .Machine$integer.max,
   as.integer(x)
 }
 
+# Rust holds every replicate or draw, and a failed allocation there would end the R process.
+check_size <- function(x, lower = 1, name = deparse1(substitute(x))) {
+  check_count(x, lower, 1e7, name)
+}
+
 check_level <- function(level) check_number(level, 0, 1, open = TRUE)
 
 check_flag <- function(x, name = deparse1(substitute(x))) {

@@ -3,7 +3,7 @@
 #' @param prior,proposal Results of `users_function()`.
 #' @noRd
 estimate_by_sampling <- function(fit, initial, iter, prior, proposal) {
-  iter <- check_count(iter, 2)
+  iter <- check_size(iter, 2)
   engine <- fit$engine
   best <- estimate_by_likelihood(fit)
   if (best$status == "failed") abort("Cannot start the chain: ", best$message, ".")

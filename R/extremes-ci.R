@@ -10,6 +10,9 @@
 #' its cut-off, and needs no range. L-moment fits always use the bootstrap, and Bayesian fits the
 #' posterior's percentiles.
 #'
+#' Beyond the length of the record the normal and bootstrap intervals are too narrow, and a message
+#' says so the first time. The default stays as in extRemes, but prefer `"proflik"` there.
+#'
 #' For `"GP"` and `"Exponential"` fits the rate of exceedances counts as known; `"PP"` includes its
 #' uncertainty.
 #'
@@ -56,7 +59,8 @@ ci.fevd <- function(x, alpha = 0.05, type = c("return.level", "parameter"), retu
   fit <- check_fevd(x)
   warn_ignored(..., .known = c("do.ci", "main", "xlab", "ylab", "xlim", "ylim", "col", "lwd"))
   level <- 1 - check_number(alpha, 0, 1, open = TRUE)
-  method <- if (!missing(method)) check_choice(method, c("normal", "boot", "proflik"))
+  is_default <- missing(method)
+  method <- if (!is_default) check_choice(method, c("normal", "boot", "proflik"))
   method <- fevd_interval_method(fit, method, "normal")
   asked <- if (check_choice(type, c("return.level", "parameter")) == "parameter") {
     asked_parameters(fit, which.par, tscale)
@@ -71,6 +75,7 @@ ci.fevd <- function(x, alpha = 0.05, type = c("return.level", "parameter"), retu
   } else {
     level_intervals(fit, asked$at, return.period, asked$base, FALSE, level, method, R, burn.in, FUN)
   }
+  if (is_default && !is.null(asked$at)) advise_if_narrow(fit, method, max(return.period))
   if (isTRUE(verbose) && method == "proflik" && nrow(found) == 1) {
     profile_fevd(fit, asked, xrange, max(nint, 50), TRUE, found, level, ...)
   }
@@ -252,7 +257,7 @@ profile_fevd <- function(fit, asked, xrange, nint, draw, interval, level, ...) {
     xrange <- ifelse(is.finite(wide[c(1, 3)]), wide[c(1, 3)], wide[2] + c(-4, 4) * wide[4])
   }
   xrange <- range(check_numbers(xrange), interval[1:3], finite = TRUE)
-  grid <- seq(xrange[1], xrange[2], length.out = check_count(nint, 2))
+  grid <- seq(xrange[1], xrange[2], length.out = check_size(nint, 2))
   heights <- fevd_inference(fit, "curve", length(grid), quantities = asked$quantities, grid = grid)
   if (draw && any(is.finite(heights))) {
     base_plot(grid, heights, list(...), type = "l", ylab = "Profile log-likelihood",

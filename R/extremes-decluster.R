@@ -45,6 +45,9 @@ decluster.default <- function(x, threshold, ..., method = c("runs", "intervals")
   summarise <- with_context(match.fun(clusterfun), "Cannot use `clusterfun`")
 
   values <- series$values
+  if (!is.null(replace.with) && !length(evd_numbers(replace.with, "replace.with"))) {
+    refuse("replace.with", "a number or NA", replace.with)
+  }
   values[series$above] <- replace.with %||% on_rows(series$threshold, series$above)
   values[peaks] <- if (identical(summarise, max)) {
     warn_ignored(..., .known = "na.rm")
@@ -232,7 +235,7 @@ ci.extremalindex <- function(x, alpha = 0.05, R = 502, return.samples = FALSE, .
   estimate <- if (about$method == "runs") function(gaps) runs_estimate(gaps, x[[3]])
   estimate <- estimate %||% intervals_estimate
   resample <- function(values) values[sample.int(length(values), replace = TRUE)]
-  samples <- t(replicate(check_count(R, 2), {
+  samples <- t(replicate(check_size(R, 2), {
     estimate(c(resample(between), unlist(resample(within), use.names = FALSE)))
   }))
   if (check_flag(return.samples)) {

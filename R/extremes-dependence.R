@@ -105,7 +105,8 @@ taildep.test <- function(x, y, cthresh = -0.5, trans = "relative.rank", na.actio
   pairs <- paired_values(x, if (!missing(y)) y)
   pairs <- pairs[handle_missing(list(x = pairs[, 1], y = pairs[, 2]), na.action)$kept, ]
   cthresh <- check_number(cthresh, -1, 0, open = TRUE)
-  transform <- if (identical(trans, "relative.rank")) relative.rank else match.fun(trans)
+  transform <- if (identical(trans, "relative.rank")) relative.rank else
+    with_context(match.fun(trans), "Cannot use `trans`")
   sums <- transform(pairs[, 1], ...) + transform(pairs[, 2], ...) - 2
   shares <- sums[sums > cthresh] / cthresh
   if (!length(shares)) abort("No pair is above `cthresh`: lower it.")
@@ -129,6 +130,7 @@ taildep.test <- function(x, y, cthresh = -0.5, trans = "relative.rank", na.actio
 #' @rdname taildep
 #' @export
 relative.rank <- function(x, div = "n", ...) {
+  if (is.list(x)) refuse("x", "a vector", x)
   rank(x, ...) / (length(x) + (check_choice(div, c("n", "n+1")) == "n+1"))
 }
 

@@ -167,7 +167,7 @@ levd <- function(x, threshold, location, scale, shape,
 }
 
 evd_loglik <- function(x, model, threshold, npy, weights, blocks) {
-  terms <- weights * evd_apply(model, "log_density", x)
+  terms <- evd_numbers(weights, "weights") * evd_apply(model, "log_density", x)
   if (model$family == "gev" && model$type != "PP") {
     return(sum(terms))
   }

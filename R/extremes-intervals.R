@@ -70,7 +70,7 @@ replicate_intervals <- function(fit, quantities, sets, level, centre = colMeans)
 #' @noRd
 fevd_bootstrap <- function(fit, replicates, coefficients = fevd_coefficients(fit),
                            quantities = NULL, seed = draw_seed(), quiet = FALSE) {
-  replicates <- check_count(replicates, 2, name = "R")
+  replicates <- check_size(replicates, 2, "R")
   if (anyNA(coefficients)) abort("The fit failed, so there is no model to simulate.")
   values <- run_fevd(fit, rust_fevd_bootstrap, coefficients = coefficients, quantities = quantities,
                      replicates = replicates, seed = seed, .label = "Bootstrapping")$values
@@ -85,6 +85,21 @@ report_failed_refits <- function(failed, replicates) {
   if (failed > 0) {
     warn(failed, " of ", counted(replicates, "bootstrap refit"), " failed, and the result leaves ",
          "them out.")
+  }
+}
+
+advice_given <- new.env(parent = emptyenv())
+
+# A message, once for each method: a script that catches warnings would drop the interval, and one
+# that loops over cells would drown in them.
+advise_if_narrow <- function(fit, method, period) {
+  record <- if (has_threshold(fit$type)) fit$span else fit$n
+  if (method != "posterior" && period > record && is.null(advice_given[[method]])) {
+    advice_given[[method]] <- TRUE
+    inform("The return period is longer than the record. ",
+           narrow_phrase(if (method == "boot") "bootstrap" else "normal"),
+           " For a likelihood fit, `method = \"proflik\"` holds its level. This is said once.",
+           class = "cloudburst_narrow_interval")
   }
 }
 

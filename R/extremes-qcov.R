@@ -23,7 +23,7 @@ make.qcov <- function(x, vals, nr = 1, ...) {
   fit <- check_fevd(x)
   labels <- c(names(as_results(fit$engine$labels, fit$engine, TRUE)), "threshold")
   if (!fit$par.models$log.scale) labels <- c(fit$engine$labels, "threshold")
-  nr <- check_count(nr)
+  nr <- check_size(nr)
   covariate <- covariate_columns(fit$engine)
   threshold <- unname(fit$threshold[1])
   if (missing(vals) || is.null(vals)) {

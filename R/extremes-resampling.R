@@ -32,8 +32,9 @@ xbooter <- function(x, B, rsize, block.length = 1, return.period = c(10, 20, 50,
   warn_ignored(...)
   if (is.null(shuffle)) {
     if (missing(B)) abort("`B` is missing: give the number of resamples.")
-    shuffle <- resampled_rows(fit$n, if (missing(rsize)) fit$n else check_count(rsize),
-                              check_count(B, 2), check_count(block.length, 1, fit$n), replace)
+    size <- if (missing(rsize)) fit$n else check_size(rsize)
+    shuffle <- resampled_rows(fit$n, size, check_count(B, 2, most_replicate_values %/% size),
+                              check_count(block.length, 1, fit$n), replace)
   }
   if (!is.matrix(shuffle) || !all(shuffle %in% seq_len(fit$n))) {
     refuse("shuffle", "a matrix of row numbers", shuffle)

@@ -45,7 +45,7 @@ xtibber <- function(x, type = c("return.level", "parameter"), which.one,
   if (any(missing(which.one), missing(B), missing(test.pars))) {
     abort("xtibber() needs `which.one`, `B` and `test.pars`.")
   }
-  if (any(!missing(rsize), block.length != 1, !is.null(shuffle), !replace)) {
+  if (any(!missing(rsize), check_count(block.length) > 1, !is.null(shuffle), !check_flag(replace))) {
     warn("`rsize`, `block.length`, `shuffle` and `replace` are ignored: the samples are simulated.")
   }
   is_level <- check_choice(type, c("return.level", "parameter")) == "return.level"
@@ -56,7 +56,7 @@ xtibber <- function(x, type = c("return.level", "parameter"), which.one,
   }
   if (quantity_count(asked$quantities) != 1) abort("xtibber() takes one quantity at a time.")
   test <- inversion_test(fit, asked$quantities, check_choice(nuisance, fit$engine$labels),
-                         check_count(B, 2), check_flag(stud))
+                         check_size(B, 2), check_flag(stud))
   shares <- c(1 - check_number(alpha, 0, 1, open = TRUE) / 2, alpha / 2)
   test.pars <- check_numbers(test.pars)
   results <- if (check_choice(tib.method, c("interp", "rm")) == "interp") {

@@ -37,7 +37,7 @@ mrlplot <- function(x, nint = 100, alpha = 0.05, na.action = na.fail, xlab = "Th
   alpha <- check_number(alpha, 0, 1, open = TRUE)
   lowest <- values[length(values)]
   highest <- if (values[1] - lowest > 2) values[1] - 1 else values[values < values[1]][1]
-  thresholds <- seq(lowest, highest, length.out = check_count(nint, 2))
+  thresholds <- seq(lowest, highest, length.out = check_size(nint, 2))
   excesses <- t(vapply(thresholds, function(threshold) {
     above <- values[seq_len(sum(values > threshold))] - threshold
     margin <- stats::qnorm(1 - alpha / 2) * stats::sd(above) / sqrt(length(above))
@@ -67,7 +67,7 @@ threshrange.plot <- function(x, r, type = c("GP", "PP", "Exponential"), nint = 1
   values <- complete_series(x, na.action)
   type <- check_choice(type, c("GP", "PP", "Exponential"))
   r <- if (missing(r)) stats::quantile(values, c(0.75, 0.99)) else check_numbers(r)
-  thresholds <- seq(min(r), max(r), length.out = check_count(nint))
+  thresholds <- seq(min(r), max(r), length.out = check_size(nint))
   check_number(alpha, 0, 1, open = TRUE)
   labels <- switch(type, GP = c("t.scale", "shape"), PP = c("location", "scale", "shape"), "scale")
   attempts <- lapply(thresholds, function(threshold) {

@@ -38,6 +38,33 @@ interval_method <- function(fit, method) {
   check_choice(method %||% default, c("profile", "delta", "boot", "none"), "method")
 }
 
+# docs/reliability.md has the coverage behind this.
+warn_if_narrow <- function(fit, period) {
+  method <- interval_method(fit, NULL)
+  if (method == "profile") {
+    return(invisible())
+  }
+  record <- if (is_pooled(fit)) {
+    block_counts(fit$problem)
+  } else if (inherits(fit, "cloudburst_pot")) {
+    observed_years(fit)
+  } else {
+    fit$nobs
+  }
+  short <- which(record < period & fit$status != "failed")
+  if (length(short)) {
+    warn("The period is longer than the record", naming_sites(fit, short), ". ",
+         narrow_phrase(if (method == "boot") "bootstrap" else "sandwich"),
+         " `method = \"profile\"` does better; naming any `method` ends this warning.",
+         class = "cloudburst_narrow_interval")
+  }
+}
+
+narrow_phrase <- function(kind) {
+  paste("The", kind, "interval is then too narrow, mostly at its upper end: for the 100-year level",
+        "from 30 years, a 95% interval holds the truth 80 to 90% of the time.")
+}
+
 warn_about_limits <- function(fit, result, site, method) {
   status <- fit$status[site]
   if (!has_sites(fit) && fit$status == "failed") warn("The fit failed, so the result is NA.")

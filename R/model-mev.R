@@ -9,7 +9,9 @@
 #' Years and events are formed as in [hmev()]; a year's count is scaled up to 366 days for those
 #' that it lacks. In the MEV, a year with fewer than three distinct amounts takes the whole
 #' record's Weibull, and a year without rain adds 1 to the sum. Intervals are percentiles over
-#' records made of whole years drawn with replacement. They assume that the Weibull holds.
+#' records made of whole years drawn with replacement. They assume that the Weibull holds. For the
+#' MEV they warn: the noise in its yearly fits biases rare levels upwards, by more than the interval
+#' allows and however long the record.
 #'
 #' @inheritParams hmev
 #' @inheritParams return_level
@@ -32,7 +34,7 @@
 #'   Resources*, 127, 280-290.
 #' @examples
 #' fit <- mevfit(prcp ~ 1, simulated_daily, time = ~date)
-#' return_level(fit, c(10, 100))
+#' return_level(fit, c(10, 100), B = 0)
 #' return_level(update(fit, method = "smev", censor = 0.75), c(10, 100))
 #' @export
 mevfit <- function(formula, data, time, method = c("mev", "smev"), threshold = 0, decluster = TRUE,
@@ -95,6 +97,11 @@ site_fit.cloudburst_mev <- function(fits, site) site_record(fits, site)
 
 mev_tail_table <- function(fit, shown, values, quantity, newdata, level, B) {
   B <- check_count(B, 0, 1e6)
+  if (B > 0 && fit$method == "mev") {
+    warn("These intervals leave out the MEV's bias: noise in its yearly fits makes rare levels ",
+         "too high, and most intervals then miss the truth. Use `method = \"smev\"` or hmev(), ",
+         "or `B = 0` for the estimate alone.", class = "cloudburst_narrow_interval")
+  }
   drawn_tail_table(fit, shown, values, quantity, newdata, level, "first",
                    list(replicates = B, seed = if (B > 0) draw_seed() else c(0, 0)))
 }

@@ -121,7 +121,7 @@ plot_level_curves <- function(fit, compare, observed, period, newdata, level, me
   ends <- c(max(vapply(fits, shortest_period, 0, newdata)), max(200, 2 * points$period))
   period <- period %||% exp(seq(log(ends[1]), log(ends[2]), length.out = 30))
   curves <- do.call(rbind, Map(function(one, name, method) {
-    curve <- do.call(return_level, c(list(one, period, newdata, level), method = method))
+    curve <- plotted_levels(one, period, newdata, level, method)
     bind_columns(curve[c("period", "estimate", "lower", "upper")],
                  list(model = factor(rep(name, length(period)), names(fits))))
   }, fits, names(fits), c(list(method), vector("list", length(fits) - 1))))

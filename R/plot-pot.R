@@ -63,7 +63,7 @@ plot_peak_levels <- function(fit, period, newdata, level, method) {
   longest <- max(200, 2 * observed$period[1])
   period <- period %||% exp(seq(log(shortest), log(longest), length.out = 40))
   values <- vapply(newdata[covariates], function(x) toString(format(x, digits = 3), 20), "")
-  new_plot(return_level(fit, period, newdata, level, method = method),
+  new_plot(plotted_levels(fit, period, newdata, level, method),
            ggplot2::aes(.data$period, .data$estimate),
            x = "Return period (years)", y = response_label(fit), caption = band_caption(level),
            subtitle = if (length(values)) paste("At", toString(paste(covariates, "=", values)))) +
@@ -82,7 +82,7 @@ plot_peak_trend <- function(fit, period, against, level, method) {
   }
   is_peak <- fit$problem$count > 0
   peaks <- new_table(list(x = axis[[1]][is_peak], y = fit$problem$y[is_peak]))
-  curves <- return_level(fit, period, level = level, method = method)
+  curves <- plotted_levels(fit, period, NULL, level, method)
   curves <- take_rows(curves[c("period", "estimate", "lower", "upper")],
                       rep_len(seq_len(nrow(curves)), nrow(peaks) * length(period)))
   curves$x <- rep(peaks$x, each = length(period))

@@ -48,6 +48,16 @@ band_caption <- function(level) paste0("Band: ", 100 * level, "% pointwise inter
 #' @param residuals Numeric vector.
 #' @param level Number.
 #' @noRd
+# A plot always runs beyond the record, so its default band is not warned about. The MEV's band
+# would mislead at any length, and is left out.
+plotted_levels <- function(fit, period, newdata, level, method) {
+  if (inherits(fit, "cloudburst_ml")) method <- interval_method(fit, method)
+  if (inherits(fit, "cloudburst_mev") && fit$method == "mev") {
+    return(return_level(fit, period, newdata, B = 0))
+  }
+  do.call(return_level, c(list(fit, period, newdata, level), method = method))
+}
+
 gumbel_qq_table <- function(residuals, level) {
   observed <- sort(residuals)
   n <- length(observed)
@@ -75,7 +85,7 @@ plot_return_levels <- function(fit, period, newdata, level, method) {
   newdata <- check_data(newdata %||% take_rows(fit$data[covariates], max(fit$rows)), "newdata")
   if (nrow(newdata) != 1) abort("`newdata` must have one row, not ", nrow(newdata), ".")
   period <- period %||% exp(seq(log(1.05), log(max(200, 2 * nobs(fit))), length.out = 40))
-  curve <- return_level(fit, period, newdata, level, method = method)
+  curve <- plotted_levels(fit, period, newdata, level, method)
   moved <- distribution("gev_restore", sort(gumbel_residuals(fit), decreasing = TRUE),
                         row_parameters(fit, scenarios(fit, newdata)))
   observed <- new_table(list(period = (length(moved) + 1) / seq_along(moved), estimate = moved))
@@ -100,7 +110,7 @@ trend_axis <- function(fit, against) {
 
 plot_trend <- function(fit, period, against, level, method) {
   axis <- trend_axis(fit, against)
-  curves <- return_level(fit, period, level = level, method = method)
+  curves <- plotted_levels(fit, period, NULL, level, method)
   curves <- take_rows(curves[c("period", "estimate", "lower", "upper")],
                       rep_len(seq_len(nrow(curves)), nrow(axis) * length(period)))
   curves$x <- rep(axis[[1]], each = length(period))

@@ -199,7 +199,7 @@ joint_exceedance <- function(fit, period, k = NULL, share = NULL, newdata = NULL
   where <- simulation_sites(fit, sites)
   event <- exceedance_event(k, share, area, nrow(where$table))
   at <- field_scenarios(fit, newdata, yearly)
-  nsim <- check_count(nsim %||% min(1e5, max(5000, 2e6 %/% nrow(at$table))), 100, name = "nsim")
+  nsim <- check_count(nsim %||% min(1e5, max(5000, 2e6 %/% nrow(at$table))), 100, 1e8, "nsim")
   gumbel <- -log(-log1p(-1 / period))
   levels <- if (yearly) annual_levels(fit, gumbel, sites)[, at$season] else gumbel
   counts <- run_simulation(

@@ -13,7 +13,9 @@
 #' @param level Number: the interval's confidence level.
 #' @param method String, for likelihood fits: `"profile"` likelihood, the `"delta"` method (quick,
 #'   but too low at the upper end for long periods), `"boot"` percentiles, or `"none"`. The default
-#'   is `"boot"` where [bootfit()] has attached replicates, and else `"profile"`.
+#'   is `"boot"` where [bootfit()] has attached replicates, `"delta"` for pooled sites,
+#'   and else `"profile"`. Beyond the length of the record only the profile holds its level, so the
+#'   other two defaults warn there.
 #' @param ... Passed to methods.
 #' @return A data frame: the `by` columns, the covariates, `period` or `value`, then `estimate`,
 #'   `lower` and `upper`. A limit that the data do not bound is infinite; one that could not be
@@ -37,7 +39,9 @@ return_level.cloudburst_ml <- function(fit, period, newdata = NULL, level = 0.95
                                        ...) {
   check_dots_empty(...)
   period <- check_period(period)
-  tail_table(fit, list(period = period), 1 / period, "level", newdata, level, method)
+  table <- tail_table(fit, list(period = period), 1 / period, "level", newdata, level, method)
+  if (is.null(method)) warn_if_narrow(fit, max(period))
+  table
 }
 
 #' @rdname return_level

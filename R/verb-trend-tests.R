@@ -97,6 +97,7 @@ series_maxima <- function(setup, times, max_missing) {
   cell <- function(site, time) site * length(edges) + findInterval(as.double(time), edges)
   cells <- cell(site, steps$time)
   x <- setup$problem$designs$leading$x
+  if (any(is.infinite(x))) abort("A covariate has infinite values.")
   first <- match(cells, cells)
   if (any(abs(x - x[first, ]) > 1e-9 * max(abs(x)))) {
     abort("Annual maxima need covariates that are constant within each calendar year. For others, ",

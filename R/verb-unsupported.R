@@ -27,3 +27,9 @@ residuals.cloudburst_fit <- function(object, ...) refuse_verb("residuals")
 simulate.cloudburst_fit <- function(object, nsim = 1, seed = NULL, ...) {
   refuse_verb("simulate")
 }
+
+#' @export
+augment.cloudburst_fit <- function(x, ...) refuse_verb("augment")
+
+#' @export
+glance.cloudburst_fit <- function(x, ...) refuse_verb("glance")

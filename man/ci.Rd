@@ -80,6 +80,9 @@ refits to samples simulated from the fit. \code{"proflik"} finds where the profi
 its cut-off, and needs no range. L-moment fits always use the bootstrap, and Bayesian fits the
 posterior's percentiles.
 
+Beyond the length of the record the normal and bootstrap intervals are too narrow, and a message
+says so the first time. The default stays as in extRemes, but prefer \code{"proflik"} there.
+
 For \code{"GP"} and \code{"Exponential"} fits the rate of exceedances counts as known; \code{"PP"} includes its
 uncertainty.
 }

@@ -24,6 +24,8 @@ extremal_coefficient(
 \item{direction}{Number: the direction from one to the other, in radians anticlockwise from the
 first axis (east). It matters only with anisotropy.}
 
+\item{level}{Number: the confidence level.}
+
 \item{method}{String: \code{"sandwich"}, \code{"boot"} or \code{"none"}. The default is \code{"boot"} after
 \link[=bootfit.cloudburst_field]{bootfit()}, and else \code{"sandwich"}, which is too narrow if the
 margins were estimated. Bootstrap intervals are basic ones, on the link scale.}

@@ -64,7 +64,7 @@
 
 \item{parm}{Character or numeric vector: the coefficients wanted; by default all.}
 
-\item{level, conf.level}{Number: the confidence level.}
+\item{level}{Number: the confidence level.}
 
 \item{method}{String: \code{"sandwich"}, \code{"boot"} or \code{"none"}. The default is \code{"boot"} after
 \link[=bootfit.cloudburst_field]{bootfit()}, and else \code{"sandwich"}, which is too narrow if the
@@ -75,6 +75,8 @@ margins were estimated. Bootstrap intervals are basic ones, on the link scale.}
 \item{type}{String: \code{"parameters"} for all of them, or the name of one for its interval.}
 
 \item{conf.int}{Logical: add \code{conf.low} and \code{conf.high}?}
+
+\item{conf.level}{Number: the same, for \code{tidy()}.}
 }
 \value{
 \code{predict()} gives a data frame of the covariates, followed by the parameters or by

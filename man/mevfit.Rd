@@ -80,11 +80,13 @@ and their mean yearly number. \code{\link[=hmev]{hmev()}} is the Bayesian model 
 Years and events are formed as in \code{\link[=hmev]{hmev()}}; a year's count is scaled up to 366 days for those
 that it lacks. In the MEV, a year with fewer than three distinct amounts takes the whole
 record's Weibull, and a year without rain adds 1 to the sum. Intervals are percentiles over
-records made of whole years drawn with replacement. They assume that the Weibull holds.
+records made of whole years drawn with replacement. They assume that the Weibull holds. For the
+MEV they warn: the noise in its yearly fits biases rare levels upwards, by more than the interval
+allows and however long the record.
 }
 \examples{
 fit <- mevfit(prcp ~ 1, simulated_daily, time = ~date)
-return_level(fit, c(10, 100))
+return_level(fit, c(10, 100), B = 0)
 return_level(update(fit, method = "smev", censor = 0.75), c(10, 100))
 }
 \references{

@@ -37,6 +37,8 @@ the range's formula.}
 
 \item{u}{Numeric vector of levels for \code{"chi"}.}
 
+\item{level}{Number: the confidence level.}
+
 \item{method}{String: \code{"sandwich"}, \code{"boot"} or \code{"none"}. The default is \code{"boot"} after
 \link[=bootfit.cloudburst_field]{bootfit()}, and else \code{"sandwich"}, which is too narrow if the
 margins were estimated. Bootstrap intervals are basic ones, on the link scale.}

@@ -16,7 +16,9 @@
 
 \item{method}{String, for likelihood fits: \code{"profile"} likelihood, the \code{"delta"} method (quick,
 but too low at the upper end for long periods), \code{"boot"} percentiles, or \code{"none"}. The default
-is \code{"boot"} where \code{\link[=bootfit]{bootfit()}} has attached replicates, and else \code{"profile"}.}
+is \code{"boot"} where \code{\link[=bootfit]{bootfit()}} has attached replicates, \code{"delta"} for pooled sites,
+and else \code{"profile"}. Beyond the length of the record only the profile holds its level, so the
+other two defaults warn there.}
 
 \item{...}{Unused.}
 }

@@ -23,6 +23,8 @@ which it is \code{NA} are left out.}
 
 \item{breaks}{Whole number of classes of equal width, or a numeric vector of their limits.}
 
+\item{level}{Number: the confidence level.}
+
 \item{method}{String: \code{"sandwich"}, \code{"boot"} or \code{"none"}. The default is \code{"boot"} after
 \link[=bootfit.cloudburst_field]{bootfit()}, and else \code{"sandwich"}, which is too narrow if the
 margins were estimated. Bootstrap intervals are basic ones, on the link scale.}

@@ -30,12 +30,12 @@ every_model_call <- alist(
   field = brfit(z ~ 1, field, ~ x + y, ~time)
 )
 
-every_fit <- function() {
+every_fit <- function(kinds = TRUE) {
   data <- every_model_data()
   data$trends$estimate <- data$trends$estimate + 0.4 * sin(data$trends$lon)
   with_by <- lapply(utils::head(every_model_call, -1), `[[<-`, "by", quote(~station))
   calls <- c(every_model_call, stats::setNames(with_by, paste0(names(with_by), "_by")))
-  lapply(calls, function(call) {
+  lapply(calls[kinds], function(call) {
     call[[3]] <- data[[as.character(call[[3]])]]
     withr::with_seed(1, suppressMessages(suppressWarnings(eval(call, globalenv()))))
   })

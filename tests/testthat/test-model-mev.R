@@ -16,11 +16,11 @@ test_that("the MEV averages each year's Weibull, a dry year among them", {
   cdf <- function(y) (1 + sum(pweibull(y, yearly[2, ], yearly[1, ])^in_model_year[-5])) / 15
   levels <- return_level(fit, c(1.05, 2, 100), B = 0)$estimate
   expect_equal(c(levels[1], cdf(levels[2]), cdf(levels[3])), c(0, 0.5, 0.99))
-  expect_equal(exceedance_prob(fit, 90)$estimate, 1 - cdf(90))
+  expect_equal(exceedance_prob(fit, 90, B = 0)$estimate, 1 - cdf(90))
   expect_equal(coef(fit), c(rowMeans(yearly), events = mean(in_model_year)))
   chances <- 1 - c(pweibull(90, yearly[2, ], yearly[1, ])^in_model_year[-5], 1)
   limits <- quantile(replicate(4000, mean(sample(chances, replace = TRUE))), c(0.25, 0.75))
-  found <- exceedance_prob(fit, 90, level = 0.5, B = 4000)
+  expect_warning(found <- exceedance_prob(fit, 90, level = 0.5, B = 4000), "bias")
   expect_equal(unlist(found[3:4]) / limits, c(lower = 1, upper = 1), tolerance = 0.05)
 })
 

@@ -122,7 +122,7 @@ test_that("replicates that choose their own start are evaluated at it", {
   each <- mapply(plain_weights, sets[5, ], 24, starts)
   levels <- sets[1, ] + sets[2, ] * drop(data$x[9, ] %*% each) +
     exp(sets[3, ]) * ((-log(0.99))^-sets[4, ] - 1) / sets[4, ]
-  found <- return_level(boot, 100, data[9, ])
+  found <- return_level(boot, 100, data[9, ], method = "boot")
   expect_equal(c(found$lower, found$upper), unname(quantile(levels, c(0.025, 0.975))))
   expect_equal(weights(boot, conf.int = TRUE)$upper, unname(apply(each, 1, quantile, 0.975)))
 })
@@ -160,7 +160,9 @@ test_that("growth rates are ratios of return levels", {
   from <- data[1:3, ]
   to <- from
   to$x <- 2 * from$x
-  levels <- lapply(list(from, to), function(at) return_level(fit, c(10, 100), at)$estimate)
+  levels <- lapply(list(from, to), function(at) {
+    return_level(fit, c(10, 100), at, method = "none")$estimate
+  })
   expected <- levels[[2]] / levels[[1]] - 1
   expect_equal(growth_rate(fit, from, to, c(10, 100))$estimate, expected)
   mean_growth <- growth_rate(fit, from, to, c(10, 100), average = TRUE)

@@ -46,7 +46,7 @@ test_that("each distribution keeps its own site's mean and standard deviation", 
   expect_equal(tidy(fixed_tail(tails[[1]], weibull = ungauged_tail(0)))$index, c(1, 0.62))
   expect_equal(design_life_level(fits, data.frame(year = 1:50), 1 - exp(-0.5))$estimate,
                return_level(fits, 100)$estimate)
-  expect_refusal(confint(fits), "no vcov")
+  expect_refusal(confint(fits), "confint\\(\\) does not apply")
 })
 
 test_that("moments that no such distribution has are refused or fail", {

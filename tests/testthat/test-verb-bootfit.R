@@ -44,3 +44,11 @@ test_that("gof_test() has the Anderson-Darling statistic, its size and some powe
   two_climates <- data.frame(y = plain_gev_draws(200, location = c(40, 40, 110)[1:200 %% 3 + 1]))
   expect_lte(gof_test(gevfit(y ~ 1, two_climates), B = 99)$p.value, 0.01)
 })
+
+test_that("a resample that lacks a factor's level has no estimate for it", {
+  withr::local_seed(1)
+  record <- data.frame(y = plain_gev_draws(60), group = rep(c("rare", "common"), c(2, 58)))
+  fit <- gevfit(y ~ group, record)
+  expect_warning(boot <- bootfit(fit, 1000, "cases"), "refits failed")
+  expect_gt(binom.test(boot$bootstrap$failed, 1000, (58 / 60)^60)$p.value, 0.001)
+})
