@@ -49,6 +49,10 @@ seconds_for_1000_draws <- function(fevd) {
   })
   1000 * seconds / min(effective)
 }
+# The ratio for effective draws is mostly how badly the default proposals mix, so this is given too.
+sample_chain <- function(fevd) function() suppressWarnings(fevd(y, method = "Bayesian"))
+report("`fevd(method = \"Bayesian\")`, 9,999 draws", time_ours(sample_chain(fevd)), "extRemes",
+       if (peer) time_job(sample_chain(extRemes::fevd)) else NA)
 report("`fevd(method = \"Bayesian\")`, 1,000 effective draws",
        on_each_thread_count(function() seconds_for_1000_draws(fevd)), "extRemes",
        if (peer) seconds_for_1000_draws(extRemes::fevd) else NA, "300 times")

@@ -1,0 +1,21 @@
+# Writes tests/testthat/stored/format-N.rds for the current format version, unless it exists: a fit
+# of every kind with its answers, and a checkpoint of every kind of job with its result.
+
+library(cloudburst)
+invisible(testthat::source_test_helpers("tests/testthat", globalenv()))
+
+path <- sprintf("tests/testthat/stored/format-%d.rds", cloudburst:::format_version)
+if (file.exists(path)) stop(path, " stands for what users have saved, and must not change.")
+
+fits <- stored_fits()
+checkpoints <- lapply(checkpointed_runs, function(call) {
+  folder <- tempfile()
+  result <- evaluate_quietly(call, c(fits, folder = folder))
+  files <- sapply(list.files(folder), simplify = FALSE, function(name) {
+    readBin(file.path(folder, name), "raw", file.size(file.path(folder, name)))
+  })
+  list(files = files, result = result)
+})
+dir.create(dirname(path), showWarnings = FALSE)
+saveRDS(list(fits = fits, answers = lapply(fits, stored_answers), checkpoints = checkpoints), path,
+        compress = "xz")
