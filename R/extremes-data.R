@@ -82,7 +82,8 @@ fevd_formulas <- function(formulas, type, method) {
 #' @return A model frame, or a plain list with a `terms` attribute.
 #' @noRd
 fevd_frame <- function(formula, table, name) {
-  if (length(unclass(formula)) == 2 && !any(all.names(formula) == ".")) {
+  used <- all.names(formula)
+  if (length(unclass(formula)) == 2 && all(match(used, c("~", "+", names(table)), 0L))) {
     terms <- stats::terms.formula(formula)
     about <- attributes(terms)
     if (about$intercept == 1 && identical(about$order, rep.int(1L, length(about$variables) - 1))) {

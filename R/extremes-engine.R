@@ -142,6 +142,7 @@ designs_at_data <- function(parts, table, newdata, name) {
   covariates <- setdiff(covariates, unlist(lapply(parts, names_read_by_dollar)))
   absent <- setdiff(covariates, names(newdata))
   if (length(absent)) abort("`", name, "` lacks the covariate ", listed(backticked(absent)), ".")
+  newdata <- like_fitted(newdata, as.list(table)[intersect(needed, names(table))])
   new_designs(list(parts = parts, data = newdata), newdata)
 }
 

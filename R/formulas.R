@@ -38,6 +38,7 @@ part_frame <- function(formula, data, name) {
     abort(backticked(names(frame)[1]), " has ", counted(NROW(frame[[1]]), "value"),
           " but `data` has ", counted(nrow(data), "row"), ".")
   }
+  attr(frame, "terms") <- frozen_terms(frame, data)
   frame
 }
 
@@ -115,37 +116,6 @@ with_outside_variables <- function(parts, data) {
 covariate_names <- function(fit) {
   used <- unlist(lapply(fit$parts, function(part) all.vars(part$terms)), use.names = FALSE)
   intersect(used, names(fit$data))
-}
-
-#' The designs at new covariates, with the fitted bases, levels and contrasts
-#' @param fit A fit with `parts` and `data`.
-#' @param newdata A data frame.
-#' @noRd
-new_designs <- function(fit, newdata) {
-  # Otherwise model.frame() would quietly take the old values from the formula's environment.
-  absent <- setdiff(covariate_names(fit), names(newdata))
-  if (length(absent)) abort("`newdata` lacks the covariate ", listed(backticked(absent)), ".")
-  link_weights(lapply(fit$parts, function(part) {
-    if (is.null(part$terms)) {
-      return(intercept_design)
-    }
-    variables <- as.list(attr(part$terms, "variables"))[-1]
-    fixed <- Filter(function(x) reads_outside(x, names(newdata)), variables)
-    if (length(fixed)) {
-      abort("The term ", backticked(deparse1(fixed[[1]])), " cannot be taken from `newdata`: ",
-            "make it a column of `data`, and fit again.")
-    }
-    with_context({
-      frame <- stats::model.frame(part$terms, newdata, na.action = stats::na.pass,
-                                  xlev = part$xlevels)
-      stats::.checkMFClasses(attr(part$terms, "dataClasses"), frame)
-      frame_design(frame, part$contrasts, part$mf)
-    }, "Cannot use `newdata`")
-  }))
-}
-
-reads_outside <- function(variable, columns) {
-  "$" %in% all.names(variable) || !any(all.vars(variable) %in% columns)
 }
 
 design_rows <- function(design, rows) {

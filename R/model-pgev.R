@@ -72,10 +72,10 @@ site_thresholds <- function(threshold, keys) {
   if (is.null(threshold)) {
     return(rep(NA_real_, sites))
   }
-  if (is.null(keys) || length(threshold) == 1) {
+  labels <- if (!is.null(keys)) site_labels(keys)
+  if (is.null(keys) || (length(threshold) == 1 && !any(names(threshold) %in% labels))) {
     return(rep(check_number(threshold), sites))
   }
-  labels <- site_labels(keys)
   absent <- setdiff(labels, names(threshold))
   if (length(absent)) {
     abort("`threshold` must be one number or be named by site, and has no ",

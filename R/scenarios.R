@@ -38,6 +38,10 @@ fitted_rows <- function(fit) {
 match_sites <- function(fit, newdata) {
   keys <- names(fit$sites)
   rows <- seq_len(nrow(newdata))
+  by <- attr(fit$sites, "by")
+  if (!is.null(by) && !all(keys %in% names(newdata)) && any(all.vars(by) %in% names(newdata))) {
+    newdata <- formula_columns(by, newdata)
+  }
   if (!any(keys %in% names(newdata))) {
     sites <- seq_len(site_count(fit))
     return(list(site = rep(sites, each = length(rows)), row = rep(rows, length(sites))))

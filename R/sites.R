@@ -18,7 +18,10 @@ split_sites <- function(by, data) {
     site <- if (is.null(site)) rank else dense_rank(site * (max(rank, 0, na.rm = TRUE) + 1) + rank)
   }
   if (all(is.na(site))) abort("`by` is missing in every row.")
-  list(keys = take_rows(columns, match(seq_len(max(site, na.rm = TRUE)), site)), site = site)
+  keys <- take_rows(columns, match(seq_len(max(site, na.rm = TRUE)), site))
+  # So that the sites of new data can be found from a term such as `factor(station)`.
+  if (!all(names(keys) %in% all.vars(by))) attr(keys, "by") <- by
+  list(keys = keys, site = site)
 }
 
 # Radix order is the same in every locale.
