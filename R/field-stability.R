@@ -11,9 +11,9 @@
 #' the same at every site, and the null samples are drawn from them. Such weights need many more
 #' angles than sites; if there are none, the test stops and says so.
 #'
-#' With many sites that are nearly independent, the angles above the 0.9 quantile overstate the
-#' dependence, and the test rejects too often. It warns then; `p = 0.97` does better, if enough
-#' angles remain.
+#' The paper holds the Gumbel scale at 1. But fitted margins shrink that scale, the more so the
+#' weaker the dependence, and the angles overstate weak dependence. With many weakly dependent
+#' sites the paper's test then rejects too often, so by default the scale is fitted too.
 #'
 #' Only times at which every site has a value are used, for the maxima too. A block with under half
 #' the usual number of such times is left out. Test one season at a time.
@@ -25,6 +25,9 @@
 #'   maxima already and supply the angles themselves, which suits a few sites only.
 #' @param B Whole number of null samples.
 #' @param p Number: the quantile of the sums above which angles are kept.
+#' @param margins String: `"gev"` to fit them, or `"frechet"` for observations that are known to be
+#'   unit Frechet and independent in time.
+#' @param fit_scale Logical: fit the Gumbel scale? `FALSE` gives the paper's statistic.
 #' @return An `htest`. Its estimate is the extremal coefficient of all the sites together, from 1
 #'   for identical sites to their number for independent ones.
 #' @inherit brfit references
@@ -34,7 +37,10 @@
 #' days$year <- (days$time - 1) %/% 30
 #' max_stability_test(z ~ 1, days, site = ~x + y, time = ~time, block = ~year)
 #' @export
-max_stability_test <- function(formula, data, site, time, block = NULL, B = 200, p = 0.9) {
+max_stability_test <- function(formula, data, site, time, block = NULL, B = 200, p = 0.9,
+                               margins = c("gev", "frechet"), fit_scale = margins == "gev") {
+  margins <- check_choice(margins, c("gev", "frechet"))
+  known <- margins == "frechet"
   data <- check_data(data)
   y <- response_alone(formula, data)
   keys <- list(site = check_formula(site, 1), time = check_formula(time, 1),
@@ -51,11 +57,17 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
   if (length(constant)) {
     abort("The maxima at site ", key_label(record$keys, constant[1]), " are all equal.")
   }
+  if (known) {
+    doubt <- frechet_doubt(log(check_frechet(record$values)))
+    if (!is.na(doubt)) warn("Check the margins: ", doubt, ".")
+    maxima <- log(maxima / lengths(by_block))
+  }
 
   result <- run_engine(
     rust_max_stability,
     observations = record$values, maxima = maxima, sites = sites, p = p, replicates = count,
-    seed = draw_seed(), .label = "Testing max-stability"
+    known = known, fit_scale = check_flag(fit_scale), seed = draw_seed(),
+    .label = "Testing max-stability"
   )
   if (is.null(result$statistic)) {
     abort("No empirical-likelihood weights give the ", counted(result$angles, "angle"),
@@ -63,19 +75,20 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
           "Use fewer sites, a lower `p`, or more observations within the blocks.",
           class = "cloudburst_no_weights")
   }
-  if (any(result$ranked)) {
+  if (!known && any(result$ranked)) {
     warn("Ranks stand in where the GEV has no estimate above shape -1: at ",
          listed(key_label(record$keys, which(result$ranked)), 3), ".")
   }
-  if (sites >= 20 && p < 0.97 && exp(result$location) > 0.75 * sites) {
-    warn("The sites are nearly independent, and the test then rejects too often: raise `p`.")
+  if (!known && !fit_scale && sites >= 20 && exp(result$location) > 0.4 * sites) {
+    warn("The sites are weakly dependent, and the test then rejects too often without `fit_scale`.")
   }
   structure(class = "htest", list(
     statistic = c(A2 = result$statistic),
     parameter = c(sites = sites, blocks = nrow(maxima), angles = result$angles, replicates = count),
     p.value = (1 + sum(result$null >= result$statistic)) / (1 + count),
     estimate = c(`extremal coefficient` = exp(result$location)),
-    method = "Bootstrap test of max-stability with unknown margins",
+    method = paste("Bootstrap test of max-stability with", if (known) "known" else "unknown",
+                   "margins"),
     data.name = paste0(deparse1(formula[[2]]), ", at ", counted(sum(lengths(by_block)), "time"),
                        " of ", format(record$times, big.mark = ","))
   ))

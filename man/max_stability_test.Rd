@@ -4,7 +4,17 @@
 \alias{max_stability_test}
 \title{Test whether block maxima are max-stable}
 \usage{
-max_stability_test(formula, data, site, time, block = NULL, B = 200, p = 0.9)
+max_stability_test(
+  formula,
+  data,
+  site,
+  time,
+  block = NULL,
+  B = 200,
+  p = 0.9,
+  margins = c("gev", "frechet"),
+  fit_scale = margins == "gev"
+)
 }
 \arguments{
 \item{formula}{Formula of the form \code{y ~ 1} that names the observations, such as daily rainfall.}
@@ -19,6 +29,11 @@ maxima already and supply the angles themselves, which suits a few sites only.}
 \item{B}{Whole number of null samples.}
 
 \item{p}{Number: the quantile of the sums above which angles are kept.}
+
+\item{margins}{String: \code{"gev"} to fit them, or \code{"frechet"} for observations that are known to be
+unit Frechet and independent in time.}
+
+\item{fit_scale}{Logical: fit the Gumbel scale? \code{FALSE} gives the paper's statistic.}
 }
 \value{
 An \code{htest}. Its estimate is the extremal coefficient of all the sites together, from 1
@@ -37,9 +52,9 @@ angle. The angles of the largest sums get empirical-likelihood weights that make
 the same at every site, and the null samples are drawn from them. Such weights need many more
 angles than sites; if there are none, the test stops and says so.
 
-With many sites that are nearly independent, the angles above the 0.9 quantile overstate the
-dependence, and the test rejects too often. It warns then; \code{p = 0.97} does better, if enough
-angles remain.
+The paper holds the Gumbel scale at 1. But fitted margins shrink that scale, the more so the
+weaker the dependence, and the angles overstate weak dependence. With many weakly dependent
+sites the paper's test then rejects too often, so by default the scale is fitted too.
 
 Only times at which every site has a value are used, for the maxima too. A block with under half
 the usual number of such times is left out. Test one season at a time.

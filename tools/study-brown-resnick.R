@@ -52,14 +52,16 @@ logistic_vectors <- function(count, sites, dependence) {
 }
 
 normal_vectors <- function(count, sites, dependence) {
-  sqrt(dependence) * rnorm(count) + sqrt(1 - dependence) * rnorm(count * sites)
+  normal <- sqrt(dependence) * rnorm(count) + sqrt(1 - dependence) * rnorm(count * sites)
+  -1 / pnorm(normal, log.p = TRUE)
 }
 
-# Table 3: 100 sites, and 40 blocks of 240. With 39 replicates, 5% and 20% are exact levels.
-stability <- function(repetitions = 60, replicates = 39) {
+# Table 3: 100 sites, and 40 blocks of 240. With 39 replicates, 5% and 20% are exact levels. Every
+# version of the test sees the same samples. Margins are fitted to their logs.
+stability <- function(repetitions = 200, replicates = 39) {
   settings <- rbind(
-    expand.grid(dependence = c(0.1, 0.5, 0.9), truth = c("logistic", "normal"), p = 0.9),
-    data.frame(dependence = 0, truth = "independent", p = c(0.9, 0.97))
+    expand.grid(dependence = c(0.1, 0.5, 0.9), truth = c("logistic", "normal")),
+    data.frame(dependence = 0, truth = "independent")
   )
   data <- expand.grid(time = 1:9600, site = 1:100)
   data$block <- (data$time - 1L) %/% 240L
@@ -67,19 +69,18 @@ stability <- function(repetitions = 60, replicates = 39) {
     draw <- if (settings$truth[k] == "logistic") logistic_vectors else normal_vectors
     p <- repeated(repetitions, k, function() {
       data$y <- draw(9600, 100, settings$dependence[k])
-      tryCatch(
-        max_stability_test(y ~ 1, data, ~site, ~time, ~block, replicates, settings$p[k])$p.value,
-        cloudburst_no_weights = function(e) NA
-      )
+      test <- function(formula, ...) {
+        tryCatch(max_stability_test(formula, data, ~site, ~time, ~block, replicates, ...)$p.value,
+                 cloudburst_no_weights = function(e) NA)
+      }
+      c(known = test(y ~ 1, margins = "frechet"), paper = test(log(y) ~ 1, fit_scale = FALSE),
+        default = test(log(y) ~ 1))
     })
-    # Spreading each p-value over its step makes it continuous and, under the null, uniform.
-    p <- p[!is.na(p)]
-    set.seed(k)
-    spread <- sort(p - runif(length(p)) / (replicates + 1))
-    c(rejected_5 = mean(p <= 0.05), rejected_20 = mean(p <= 0.2), tested = length(p),
-      uniform_ks = if (length(p)) ks.test(spread, "punif")$p.value else NA)
+    data.frame(settings[rep(k, 3), ], version = colnames(p), tested = colSums(!is.na(p)),
+               rejected_5 = colMeans(p <= 0.05, na.rm = TRUE),
+               rejected_20 = colMeans(p <= 0.2, na.rm = TRUE))
   })
-  data.frame(settings, do.call(rbind, rates), repetitions, replicates)
+  data.frame(do.call(rbind, rates), repetitions, replicates)
 }
 
 # Supplement 6.2, with a simulated index that has the paper's deciles.

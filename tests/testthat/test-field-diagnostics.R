@@ -73,7 +73,7 @@ test_that("the statistic is the Anderson-Darling distance of the greatest Gumbel
   set.seed(5)
   data <- daily_field(log(field_matrix(simulate_field(2400, field_grid(2), 2))))
   data$z[5] <- NA
-  test <- test_stability(data, B = 19)
+  test <- test_stability(data, B = 19, fit_scale = FALSE)
   maxima <- aggregate(z ~ year + site, data[data$day != 5, ], max)
   top <- tapply(residuals(gevfit(z ~ 1, maxima, by = ~site)), maxima$year, max)
   theta <- 1 / mean(exp(-top))
@@ -82,6 +82,14 @@ test_that("the statistic is the Anderson-Darling distance of the greatest Gumbel
   expect_equal(unname(test$statistic), -40 - mean((2 * 1:40 - 1) * log(u * (1 - rev(u)))),
                tolerance = 1e-5)
   expect_equal(unname(test$estimate), theta, tolerance = 1e-5)
+  u <- sort(exp(-exp(-residuals(gevfit(top ~ 1, data.frame(top = c(top)), shape = ~0)))))
+  expect_equal(unname(test_stability(data, B = 19)$statistic),
+               -40 - mean((2 * 1:40 - 1) * log(u * (1 - rev(u)))), tolerance = 1e-5)
+  frechet <- transform(data, z = exp(z))[data$year > 0, ]
+  known <- test_stability(frechet, B = 19, margins = "frechet")
+  expect_equal(unname(known$estimate), 1 / mean(60 / tapply(frechet$z, frechet$year, max)))
+  expect_warning(test_stability(transform(frechet, z = 3 * z), B = 2, margins = "frechet"),
+                 "do not look unit Frechet")
   expect_error(test_stability(data, p = 0.999), "No empirical-likelihood weights",
                class = "cloudburst_no_weights")
   expect_error(test_stability(data[data$year < 5, ]), "at least 10 blocks")
@@ -97,5 +105,5 @@ test_that("the test keeps its size for a max-stable field, and rejects Gaussian 
   gaussian <- rnorm(6000) + 0.6 * matrix(rnorm(6000 * 20), ncol = 20)
   expect_lte(test_stability(daily_field(gaussian, 5), B = 39)$p.value, 0.025)
   independent <- daily_field(matrix(-log(rexp(6000 * 20)), ncol = 20))
-  expect_warning(test_stability(independent, B = 2), "nearly independent")
+  expect_warning(test_stability(independent, B = 2, fit_scale = FALSE), "weakly dependent")
 })

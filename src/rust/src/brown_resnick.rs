@@ -3,8 +3,8 @@
 mod unpack;
 
 use cloudburst_core::models::brown_resnick::{
-    Bootstrap, Candidate, Pairwise, Panel, Scheme, StabilityTest, State, exceedance_counts, fit,
-    joint_counts, madogram, pairs_within, simulate,
+    Bootstrap, Candidate, Margins, Pairwise, Panel, Scheme, StabilityDesign, StabilityTest, State,
+    exceedance_counts, fit, joint_counts, madogram, pairs_within, simulate,
 };
 use cloudburst_core::parallel::{advance, map};
 use extendr_api::prelude::*;
@@ -165,10 +165,15 @@ fn rust_field_pair_statistics(request: List) -> List {
 fn rust_max_stability(request: List) -> List {
     respond(&request, |request, runner| {
         let (observations, maxima) = (request.numbers("observations")?, request.numbers("maxima")?);
-        let (sites, probability) = (request.count("sites")?, request.number("p")?);
+        let sites = request.count("sites")?;
+        let design = StabilityDesign {
+            probability: request.number("p")?,
+            margins: if request.flag("known")? { Margins::Known } else { Margins::Gev },
+            fits_scale: request.flag("fit_scale")?,
+        };
         let (count, seed) = (request.count("replicates")?, request.seed()?);
         let (angles, test, null) = runner.run(count, 1e5 * (count * sites) as f64, || {
-            let (angles, test) = StabilityTest::new(observations, maxima, sites, probability)?;
+            let (angles, test) = StabilityTest::new(observations, maxima, sites, design)?;
             let Some(test) = test else { return Ok((angles, None, Vec::new())) };
             let null = map(count, |i| test.null_statistic(seed.child(i)).inspect(|_| advance(1)))?;
             Ok((angles, Some(test), null.into_iter().collect::<std::result::Result<_, _>>()?))

@@ -27,5 +27,5 @@ pub use model::{Family, Model, Parameters, Predictor};
 pub use objective::Pairwise;
 pub use pairs::{Pair, Site, pairs_within};
 pub use simulate::{exceedance_counts, simulate};
-pub use stability::StabilityTest;
+pub use stability::{StabilityDesign, StabilityTest};
 pub use sweep::Panel;

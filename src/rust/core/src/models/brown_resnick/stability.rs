@@ -11,7 +11,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 use super::margins::mean_ranks;
 use super::{Margins, Record, Standardised};
 use crate::inference::{anderson_darling, sorted_quantile};
-use crate::optimise::{Bounds, Objective, newton};
+use crate::optimise::{Bounds, Objective, find_root, newton};
 use crate::parallel::{Stopped, map};
 use crate::random::{Seed, Stream};
 
@@ -117,7 +117,35 @@ impl Spectral {
     }
 }
 
+/// The Gumbel location of greatest likelihood, at a given scale.
+fn gumbel_location(values: &[f64], scale: f64) -> f64 {
+    let least = values.iter().copied().fold(f64::INFINITY, f64::min);
+    let total: f64 = values.iter().map(|value| ((least - value) / scale).exp()).sum();
+    least - scale * (total / values.len() as f64).ln()
+}
+
+/// The Gumbel scale of greatest likelihood; 1 for values that are all the same.
+fn gumbel_scale(values: &[f64]) -> f64 {
+    let n = values.len() as f64;
+    let score = |scale: f64| {
+        let location = gumbel_location(values, scale);
+        let reduced = values.iter().map(|value| (value - location) / scale);
+        reduced.map(|z| z * -(-z).exp_m1()).sum::<f64>() - n
+    };
+    find_root(score, 1e-6, 1e3, 1e-10).unwrap_or(1.0)
+}
+
+#[derive(Clone, Copy)]
+pub struct StabilityDesign {
+    /// The quantile of the radii above which angles are kept.
+    pub probability: f64,
+    pub margins: Margins,
+    /// Whether the Gumbel scale is estimated, or 1.
+    pub fits_scale: bool,
+}
+
 pub struct StabilityTest {
+    design: StabilityDesign,
     spectral: Spectral,
     counts: Vec<usize>,
     seasons: [Vec<usize>; 1],
@@ -130,29 +158,37 @@ impl StabilityTest {
         observations: &[f64],
         maxima: &[f64],
         sites: usize,
-        probability: f64,
+        design: StabilityDesign,
     ) -> Result<(usize, Option<Self>), Stopped> {
-        let angles = extreme_angles(observations, sites, probability)?;
+        let angles = extreme_angles(observations, sites, design.probability)?;
         let blocks = maxima.len() / sites;
         let (counts, seasons) = (vec![1; blocks], [Vec::from_iter(0..blocks)]);
         let record = Record { values: maxima, counts: &counts, seasons: &seasons };
-        let margins = record.standardise(Margins::Gev, None)?;
+        let margins = record.standardise(design.margins, None)?;
         let count = angles.ncols();
         Ok((
             count,
-            Spectral::new(angles).map(|spectral| Self { spectral, counts, seasons, margins }),
+            Spectral::new(angles).map(|spectral| Self {
+                design,
+                spectral,
+                counts,
+                seasons,
+                margins,
+            }),
         ))
     }
 
-    /// The Anderson-Darling statistic, and the Gumbel location: the log extremal coefficient.
+    /// The Anderson-Darling statistic, and the log of the extremal coefficient.
     pub fn statistic(&self, gumbel: &[f64]) -> (f64, f64) {
         let blocks = self.counts.len();
         let greatest =
             |m: usize| gumbel[m..].iter().step_by(blocks).fold(f64::MIN, |a, b| b.max(a));
         let mut tops: Vec<f64> = (0..blocks).map(greatest).collect();
-        let location = -(tops.iter().map(|top| (-top).exp()).sum::<f64>() / blocks as f64).ln();
-        tops.iter_mut().for_each(|top| *top -= location);
-        (anderson_darling(&mut tops), location)
+        let scale = if self.design.fits_scale { gumbel_scale(&tops) } else { 1.0 };
+        let (location, log_coefficient) =
+            (gumbel_location(&tops, scale), gumbel_location(&tops, 1.0));
+        tops.iter_mut().for_each(|top| *top = (*top - location) / scale);
+        (anderson_darling(&mut tops), log_coefficient)
     }
 
     /// The statistic of a max-stable sample with the fitted margins, which are fitted afresh.
@@ -166,6 +202,6 @@ impl StabilityTest {
             }
         }
         let record = Record { values: &values, counts: &self.counts, seasons: &self.seasons };
-        Ok(self.statistic(&record.standardise(Margins::Gev, Some(fits))?.gumbel).0)
+        Ok(self.statistic(&record.standardise(self.design.margins, Some(fits))?.gumbel).0)
     }
 }
