@@ -33,11 +33,12 @@ block_maxima <- function(formula, data, time, block = c("year", "month", "season
   start_month <- check_count(start_month, 1, 12)
   max_missing <- check_max_missing(max_missing)
   response <- deparse1(formula[[2]])
-  values <- check_series_values(formula_response(formula, data), response)
+  values <- check_series_values(formula_response(formula, data), response, amounts = TRUE)
   times <- time_column(time, data)
   sites <- split_sites(by, data)
   series <- order_series(times[[1]], sites)
   cells <- site_blocks(series, calendar_blocks(times[[1]], block, start_month))
+  warn_about_finer_steps(series, sites)
 
   present <- which(!is.na(values[series$rows]))
   cell <- cells$of_row[present]
@@ -82,15 +83,14 @@ site_blocks <- function(series, calendar) {
   )
 }
 
-check_series_values <- function(values, response) {
-  if (any(is.infinite(values))) abort(backticked(response), " has infinite values.")
-  codes <- c(-9999, -999.9, -999, -99.99, -99.9, -99, 999.9, 999.99, 9999, 99999)
-  extremes <- if (!all(is.na(values))) range(values, na.rm = TRUE)
-  for (code in intersect(extremes, codes)) {
-    warn(backticked(response), " has the value ", code, ", which looks like a code for a missing ",
-         "value but is taken as an amount. If it is a code, make it NA.")
+warn_about_finer_steps <- function(series, sites) {
+  site <- series$site[-1]
+  finer <- unique(site[diff(series$clock) < 0.9 * series$step[site] & diff(series$site) == 0])
+  if (length(finer)) {
+    warn("Some times are closer than the usual time step",
+         naming_sites(list(sites = sites$keys), finer), ". Their values cover less time than the ",
+         "others, and hide missing steps: bring the series to one step.")
   }
-  values
 }
 
 report_incomplete <- function(incomplete, block, n_missing) {

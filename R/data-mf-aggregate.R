@@ -46,7 +46,7 @@ mf_aggregate <- function(formula, data, time, block, within = "hour", by = NULL,
   block <- check_choice(block, c("month", "year", "season"))
   if (block == "season" && missing(start_month)) start_month <- 12
   start_month <- check_count(start_month, 1, 12)
-  if (!identical(max_missing, Inf)) max_missing <- check_number(max_missing, 0)
+  max_missing <- check_max_missing(max_missing)
   name <- check_string(name %||% deparse1(formula[[2]]), "name")
   values <- check_series_values(formula_response(formula, data, flags = TRUE), name)
   times <- in_time_zone(time_column(time, data)[[1]], tz)
@@ -58,14 +58,14 @@ mf_aggregate <- function(formula, data, time, block, within = "hour", by = NULL,
 
   means <- cell_means(values[series$rows], cells, columns)
   n_missing <- pmax(0L, cells$steps - means$counts)
-  allowed <- if (max_missing < 1) max_missing * cells$steps else max_missing
-  incomplete <- n_missing > allowed | is.na(rowSums(means$x))
+  incomplete <- n_missing > allowed_missing(max_missing, cells$steps) | is.na(rowSums(means$x))
   means$x[incomplete, ] <- NA
   keys <- with_sites(list(sites = sites$keys), cells$labels, cells$site)
   added <- new_table(stats::setNames(list(means$x, n_missing), paste0(name, c("", "_missing"))))
   if (!is.null(onto)) {
     onto <- check_data(onto)
     added <- take_rows(added, matching_blocks(onto, keys))
+    warn_about_other_years(onto, block, start_month)
     keys <- onto
   }
   taken <- intersect(names(added), names(keys))
@@ -154,6 +154,22 @@ matching_blocks <- function(onto, keys) {
     abort("No row of `onto` matches the series in ", listed(backticked(names(keys))), ".")
   }
   rows
+}
+
+# block_maxima() gives each maximum's time, which shows whether its years are these.
+warn_about_other_years <- function(onto, block, start_month) {
+  times <- Filter(function(column) inherits(column, c("Date", "POSIXct")), onto)
+  known <- if (length(times) == 1) which(is.finite(times[[1]]))
+  if (!length(known)) {
+    return(invisible())
+  }
+  calendar <- calendar_blocks(times[[1]][known], block, start_month)
+  years <- calendar$labels$year[findInterval(as.double(times[[1]][known]), calendar$edges)]
+  outside <- sum(years != onto$year[known], na.rm = TRUE)
+  if (outside) {
+    warn("In ", counted(outside, "row"), " of `onto`, ", backticked(names(times)), " lies outside ",
+         "the ", block, " that is aggregated. Give the `start_month` that the maxima have.")
+  }
 }
 
 report_missing_rows <- function(incomplete, name, block) {

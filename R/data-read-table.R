@@ -169,10 +169,6 @@ worksheet_text <- function(cells) {
   text
 }
 
-source_grid <- function(source, sheet = NULL) {
-  if (is.null(source$workbook)) text_grid(source_lines(source)) else workbook_grid(source, sheet)
-}
-
 #' Stop at the first cell that is not `valid`
 #' @param grid A grid.
 #' @param text Character: the cells, one for each row.

@@ -45,7 +45,8 @@ xtibber <- function(x, type = c("return.level", "parameter"), which.one,
   if (any(missing(which.one), missing(B), missing(test.pars))) {
     abort("xtibber() needs `which.one`, `B` and `test.pars`.")
   }
-  if (any(!missing(rsize), check_count(block.length) > 1, !is.null(shuffle), !check_flag(replace))) {
+  resamples <- c(check_count(block.length) > 1, !is.null(shuffle), !check_flag(replace))
+  if (!missing(rsize) || any(resamples)) {
     warn("`rsize`, `block.length`, `shuffle` and `replace` are ignored: the samples are simulated.")
   }
   is_level <- check_choice(type, c("return.level", "parameter")) == "return.level"

@@ -218,7 +218,11 @@ field_scenarios <- function(fit, newdata, seasonal = FALSE) {
 match_seasons <- function(fit, newdata) {
   absent <- setdiff(intersect(all.vars(fit$keys$season), names(fit$data)), names(newdata))
   if (length(absent)) abort("`newdata` lacks the season ", listed(backticked(absent)), ".")
-  labels <- site_labels(formula_columns(fit$keys$season, newdata, "season"))
+  # Beside the fitted rows, so that a term such as `month > median(month)` keeps its meaning.
+  used <- intersect(all.vars(fit$keys$season), names(fit$data))
+  both <- rbind(like_fitted(newdata, fit$data[used])[used], fit$data[used])
+  columns <- formula_columns(fit$keys$season, if (length(used)) both else newdata, "season")
+  labels <- site_labels(take_rows(columns, seq_len(nrow(newdata))))
   season <- match(labels, site_labels(fit$seasons))
   if (anyNA(season)) {
     abort("`newdata` has seasons that were not fitted: ",

@@ -22,11 +22,21 @@ field_coordinates <- function(coords, data, lonlat) {
     abort("With `lonlat = TRUE`, `coords` must be longitude and then latitude, in degrees; ",
           paste(backticked(names(columns)), "reaches", in_digits(largest), collapse = " and "), ".")
   }
-  if (grepl("^lat", names(columns)[1], ignore.case = TRUE) && lonlat) {
-    abort("With `lonlat = TRUE`, `coords` must name the longitude first, not ",
-          backticked(names(columns)[1]), ".")
-  }
+  if (lonlat) check_longitude_first(columns)
   columns
+}
+
+check_longitude_first <- function(columns) {
+  if (isTRUE(grepl("^lat", names(columns)[1], ignore.case = TRUE))) {
+    abort("`coords` must name the longitude first, not ", backticked(names(columns)[1]), ".")
+  }
+}
+
+# For a call that left `lonlat` out.
+inform_if_degrees <- function(coords) {
+  if (any(grepl("^(lon|lat)", all.vars(coords), ignore.case = TRUE))) {
+    inform("`coords` are taken as points on a plane. If they are degrees, set `lonlat = TRUE`.")
+  }
 }
 
 on_unit_sphere <- function(lon, lat) {

@@ -86,12 +86,9 @@ grid_years <- function(axis, start_month) {
     abort("Layer ", anyDuplicated(days), " repeats the time of an earlier one. Files must not ",
           "overlap; for a 360-day calendar give the NetCDF path, not a raster.")
   }
-  step <- min(diff(sort(days)))
-  annual <- step >= 359
-  if (!annual && step > 1.001) {
-    abort("The layers are ", format(step, digits = 3), " or more days apart. Give daily or finer ",
-          "values, or one maximum a year.")
-  }
+  gaps <- diff(sort(days))
+  annual <- min(gaps) >= 359
+  step <- if (!annual) usual_step(gaps)
   if (annual) start_month <- 1
   years <- seq(floor(min(days) / 367) - 1, ceiling(max(days) / 359) + 2)
   edges <- month_start(years - (start_month > 1), start_month, axis$calendar)
@@ -104,4 +101,20 @@ grid_years <- function(axis, start_month) {
     step = if (annual) NA else step, years = years[covered], of_layer = match(position, covered),
     steps = if (annual) rep(1, length(covered)) else round(diff(edges)[covered] / step)
   )
+}
+
+# Rates are multiplied by the step, so a clock change or a stamp rounded to a float must not set it.
+usual_step <- function(gaps) {
+  middle <- stats::quantile(gaps, 0.5, names = FALSE, type = 1)
+  if (middle > 1.05) {
+    abort("The layers are mostly ", format(middle, digits = 3), " days apart. Give daily or finer ",
+          "values, or one maximum a year.")
+  }
+  if (sum(gaps < 0.7 * middle) > max(2, 0.001 * length(gaps))) {
+    abort("The layers have more than one time step, from ", in_digits(24 * min(gaps)), " to ",
+          in_digits(24 * middle), " hours. Bring them to one.")
+  }
+  step <- mean(gaps[abs(gaps / middle - 1) < 0.3])
+  whole <- 1 / round(1 / step)
+  if (abs(whole / step - 1) < 0.02) whole else step
 }

@@ -34,9 +34,10 @@
 #' @return A `SpatRaster`. Its layers are `status`, `nobs`, `logLik`, for PGEV `threshold`, each
 #'   coefficient, each standard error as `se:` and its name, and for each period `level_100`,
 #'   `lower_100` and `upper_100`. The status is `"ok"`, `"boundary"`, `"failed"`, or `"doubtful"`
-#'   for an implausible shape; one warning counts the cells that are not ok. Cells without data are
-#'   `NA` in every layer. If the cells are unevenly spaced, the raster's coordinates are cell
-#'   numbers, and the layers `x` and `y` hold the true ones.
+#'   for an implausible shape or a maximum that looks like a missing-value code; one warning counts
+#'   the cells that are not ok. Cells without data are `NA` in every layer. If the cells are
+#'   unevenly spaced, the raster's coordinates are cell numbers, and the layers `x` and `y` hold the
+#'   true ones.
 #' @examplesIf requireNamespace("terra", quietly = TRUE)
 #' # The twelve simulated stations, laid out as a grid.
 #' maxima <- terra::rast(nrows = 3, ncols = 4, nlyrs = 100,
@@ -94,6 +95,9 @@ grid_factor <- function(units, step) {
     warn("The grid's unit ", if (nzchar(units)) paste(quoted(units), "is not one of rainfall") else
            "is not stated",
            ", so the results are in that same unit. Give `units` to convert to mm.")
+  } else if (is.na(step) && grepl("(/ *h(r|our)?|h(r|our)?[ ^*]*-1) *$", tolower(units))) {
+    warn("The annual maxima are in ", quoted(units), ", and are taken to last a day, so they are ",
+         "multiplied by 24. For maxima of hourly rain, give `units = \"mm\"`.")
   }
   factor
 }
@@ -147,7 +151,11 @@ fit_grid_band <- function(request) {
   fits <- run_engine(rust_fit_sites, problem = problem, names = job$labels, rate = job$rate)
   if (!is.null(job$rate)) problem$threshold <- fits$threshold
   status <- fits$status
-  status[status == 1 & !is.na(status_messages(statuses[status], fits))] <- 4L
+  # A code such as 999.9 is exact only in the file's own unit, and to a float's digits.
+  factor <- if (is.na(request$reading$factor)) 1 else request$reading$factor
+  stored <- list(y = signif(problem$y / factor, 6), starts = problem$starts)
+  doubts <- with_code_doubts(status_messages(statuses[status], fits), stored)
+  status[status == 1 & !is.na(doubts)] <- 4L
   size <- length(job$labels)
   by_cell <- function(values, names) {
     stats::setNames(lapply(seq_along(names), function(k) matrix(values, length(names))[k, ]), names)

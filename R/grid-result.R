@@ -9,7 +9,7 @@ warn_about_grid <- function(layers) {
           "of each year, raise `max_missing`.")
   }
   found <- c(counts[-1], sum(layers$limits_lacking))
-  phrases <- paste(c("an estimate on a boundary", "no fit", "an implausible shape",
+  phrases <- paste(c("an estimate on a boundary", "no fit", "an implausible shape or value",
                      "an interval limit that could not be found"), "in", found)[found > 0]
   sentences <- c(
     if (length(phrases)) {

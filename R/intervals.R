@@ -53,7 +53,7 @@ warn_if_narrow <- function(fit, period) {
   }
   short <- which(record < period & fit$status != "failed")
   if (length(short)) {
-    warn("The period is longer than the record", naming_sites(fit, short), ". ",
+    warn("The return period is longer than the record", naming_sites(fit, short), ". ",
          narrow_phrase(if (method == "boot") "bootstrap" else "sandwich"),
          " `method = \"profile\"` does better; naming any `method` ends this warning.",
          class = "cloudburst_narrow_interval")

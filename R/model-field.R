@@ -85,9 +85,8 @@ brfit <- function(formula, data, coords, time, margins = c("gev", "empirical", "
   covariates <- formula_variables(formulas, data)
   layout <- field_layout(y, data, keys, check_flag(lonlat), covariates)
   check_shared_by_sites(covariates, layout, "covariate")
-  if (missing(lonlat) && grepl("^lon", all.vars(coords)[1], ignore.case = TRUE)) {
-    inform("`coords` are taken as points on a plane. If they are degrees, set `lonlat = TRUE`.")
-  }
+  if (missing(lonlat)) inform_if_degrees(coords)
+  if (margins != "frechet") check_series_values(y[layout$rows], deparse1(formula[[2]]))
   problem <- field_problem(y, layout, margins, max_dist)
   times <- take_rows(formula_variables(c(keys["time"], formulas, keys$season), data),
                      layout$time$first)
@@ -130,6 +129,16 @@ check_frechet <- function(values) {
           format(min(values, na.rm = TRUE)), ". For other data use \"gev\" or \"empirical\".")
   }
   values
+}
+
+# For a matrix of logs, with a row for each time. However strong the dependence, this mean has a
+# standard error below 0.29 / sqrt(times).
+frechet_doubt <- function(logs) {
+  centre <- mean(exp(-exp(-logs)), na.rm = TRUE)
+  doubt_if(abs(centre - 0.5) > 0.02 + 1.15 / sqrt(nrow(logs)), sprintf(
+    "the values do not look unit Frechet (their median is %.3g, not 1.44); use `margins = \"gev\"`",
+    exp(stats::median(logs, na.rm = TRUE))
+  ))
 }
 
 check_estimable <- function(fit) {
@@ -216,6 +225,12 @@ margin_table <- function(fit, layout, result) {
     warn("Ranks stand in where the GEV has no estimate above shape -1: ",
          naming_margins(layout, ranked), ".")
   }
+  # Among many short records, chance alone gives some shapes above gevfit()'s limit of 0.5.
+  heavy <- which(gev[3, ] > 0.5 + 3 / sqrt(observed))
+  if (length(heavy)) {
+    warn("The GEV shape is implausibly high, up to ", in_digits(max(gev[3, heavy])), ", in ",
+         naming_margins(layout, heavy), ". Look for wrong values; levels simulated there are wild.")
+  }
   bind_columns(
     take_rows(layout$locations, as.vector(col(observed))),
     if (!is.null(fit$seasons)) take_rows(fit$seasons, as.vector(row(observed))),
@@ -227,13 +242,9 @@ margin_table <- function(fit, layout, result) {
 field_doubt <- function(fit) {
   values <- fit$problem$values
   times <- nrow(values)
-  known <- fit$problem$margins == "frechet"
-  if (known) {
-    # However strong the dependence, this mean has a standard error below 0.29 / sqrt(times).
-    centre <- mean(exp(-exp(-values)), na.rm = TRUE)
-    if (abs(centre - 0.5) > 0.02 + 1.15 / sqrt(times)) {
-      return(sprintf(paste("the values do not look unit Frechet (their median is %.3g, not 1.44);",
-                           "use `margins = \"gev\"`"), exp(stats::median(values, na.rm = TRUE))))
+  if (fit$problem$margins == "frechet") {
+    if (!is.na(frechet_doubt(values))) {
+      return(frechet_doubt(values))
     }
   } else if (mean(values == 0, na.rm = TRUE) > 0.1) {
     return("over 10% of the maxima are 0, and such ties distort the dependence; use longer blocks")

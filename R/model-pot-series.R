@@ -15,7 +15,7 @@
 #' @param threshold,quantile,decluster As for `potfit()`.
 #' @noRd
 pot_setup <- function(setup, times, threshold, quantile, decluster) {
-  check_series_values(setup$problem$y, deparse1(setup$formulas[[1]][[2]]))
+  check_series_values(setup$problem$y, deparse1(setup$formulas[[1]][[2]]), amounts = TRUE)
   ordered <- order_series(times[[1]], list(keys = setup$sites, site = setup$site))
   position <- integer(nrow(times))
   position[setup$rows] <- seq_along(setup$rows)
@@ -40,7 +40,9 @@ pot_setup <- function(setup, times, threshold, quantile, decluster) {
   setup$problem$year[position] <- year
   threshold <- if (is.null(quantile)) site_thresholds(threshold, setup$sites) else
     series_quantiles(series, quantile)
-  series$doubt <- joined_doubts(series$doubt, low_threshold_doubts(series, threshold))
+  uneven <- uneven_season_doubts(series, calendar$labels$month[month], threshold)
+  series$doubt <- joined_doubts(ifelse(is.na(series$doubt), uneven, series$doubt),
+                                low_threshold_doubts(series, threshold))
   setup$series <- series
   with_peak_rows(setup, threshold, opens)
 }
@@ -72,6 +74,20 @@ low_threshold_doubts <- function(series, threshold) {
   }, 0)
   doubt_if(share > 0.2, paste0(round(100 * share), "% of the values exceed the threshold, which ",
                                "is too low for a model of extremes"))
+}
+
+# Missing steps are taken to be like the others, which fails if they favour the wet or dry season.
+uneven_season_doubts <- function(series, month, threshold) {
+  ratio <- vapply(seq_along(threshold), function(site) {
+    own <- site_span(series$starts, site)
+    steps <- tabulate(month[own], 12)
+    above <- tabulate(month[own][series$y[own] > threshold[site]], 12)
+    sum(above) / sum(steps) / stats::weighted.mean(above / steps, month_lengths)
+  }, 0)
+  doubt_if(abs(ratio - 1) > 0.1, sprintf(paste(
+    "some seasons are missing more often than others, which makes the yearly rate about %.0f%% too",
+    "%s and can look like a trend; leave out the partial years"
+  ), 100 * abs(ratio - 1), ifelse(ratio > 1, "high", "low")))
 }
 
 #' The problem at other thresholds, or with finer stretches

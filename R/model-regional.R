@@ -96,10 +96,7 @@ degree_columns <- function(coords, data) {
   if (length(columns) != 2 || !all(vapply(columns, is.numeric, NA))) {
     refuse("coords", "a formula that names numeric longitude and latitude", coords)
   }
-  if (grepl("^lat", names(columns)[1], ignore.case = TRUE)) {
-    abort("`coords` must name the longitude first, and starts with ", backticked(names(columns)[1]),
-          ".")
-  }
+  check_longitude_first(columns)
   places <- new_table(list(lon = as.double(columns[[1]]), lat = as.double(columns[[2]])))
   outside <- which(places$lon < -180 | places$lon > 360 | abs(places$lat) > 90)
   if (length(outside)) {

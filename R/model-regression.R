@@ -111,8 +111,8 @@ new_ml_fit <- function(setup, result, class, call) {
   if (is.null(setup$sites)) estimates <- lapply(estimates, site_slice, 1L)
   fit <- c(estimates, list(
     loglik = result$loglik, nobs = diff(setup$problem$starts), status = status,
-    message = status_messages(status, result), threshold = setup$problem$threshold,
-    call = call, format_version = format_version
+    message = with_code_doubts(status_messages(status, result), setup$problem),
+    threshold = setup$problem$threshold, call = call, format_version = format_version
   ), setup)
   mixed <- is_pooled(fit) || length(mf_covariates(fit$parts, weighted = FALSE)) > 0
   if (mixed) fit$message <- mixed_messages(fit)

@@ -72,6 +72,7 @@ tailfit <- function(formula, data, p = c(0.1, 0.05, 0.02, 0.01, 0.005),
   data <- check_data(data)
   plan <- list(p = unique(check_numbers(p, 0, 1, open = TRUE)), family = check_families(family),
                ties = check_choice(ties, c("max", "average", "min", "first")))
+  whole_years <- missing(year_hours)
   year_hours <- check_number(year_hours, 0, 8784)
   if (year_hours == 0) refuse("year_hours", "above 0", year_hours)
   if (!is.null(step)) step <- check_number(step, 0, open = TRUE)
@@ -84,8 +85,9 @@ tailfit <- function(formula, data, p = c(0.1, 0.05, 0.02, 0.01, 0.005),
     abort("Cannot fit ", backticked(deparse1(formula[[2]])),
           if (has_sites(fit)) " at any site. At the first, " else ": ", reasons[1], ".")
   }
-  warn_about_repeated_times(fit)
-  fit$step <- step %||% apparent_step(fit$record, data)
+  times <- examine_times(fit, data)
+  warn_about_times(fit, times, whole_years)
+  fit$step <- step %||% times$step
   fit$census$hours <- observed_hours(hours, fit)
   fit <- c(fit, plan, list(
     year_hours = year_hours, hours_given = !is.null(hours), unplaced = unplaced,

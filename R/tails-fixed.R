@@ -100,6 +100,9 @@ fixed_indices <- function(index, fit, family, by_row) {
     if (!nrow(index)) abort("`", family, "` has no rows of that family.")
   }
   if (by_row && is.numeric(index)) {
+    if (length(index) > 1 && !is.null(names(index))) {
+      abort("With a table of moments, `", family, "` goes by row: give it without names.")
+    }
     index <- unname(index)
     if (length(index) == site_count(fit)) names(index) <- seq_along(index)
   }

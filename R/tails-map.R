@@ -73,6 +73,7 @@ tail_map <- function(fit, stations = NULL, coords = ~ lon + lat, p = NULL, newda
 }
 
 checked_degrees <- function(place, name) {
+  check_longitude_first(place)
   new_table(list(lon = check_numbers(place[[1]], -180, 360, name = paste0(name, " (longitude)")),
                  lat = check_numbers(place[[2]], -90, 90, name = paste0(name, " (latitude)"))))
 }

@@ -84,51 +84,6 @@ tail_amounts <- function(fit, share) {
                  above = before - before[match(site, site)]))
 }
 
-#' The hours that a row stands for, as far as the data's times tell
-#' @param record A record.
-#' @param data A data frame.
-#' @return A number: 1 without times, and `NA` if they leave it in doubt.
-#' @noRd
-apparent_step <- function(record, data) {
-  is_day <- function(x) {
-    (is.character(x) || is.factor(x)) && grepl("^\\d{4}-\\d\\d-\\d\\d$", x[1])
-  }
-  times <- record$time %||% Find(function(x) inherits(x, "POSIXt"), data) %||%
-    Find(function(x) inherits(x, "Date") || is_day(x), data)
-  if (is.null(times)) {
-    return(1)
-  }
-  sites <- unique(round(seq(1, length(record$starts) - 1, length.out = 5)))
-  samples <- lapply(sites, function(site) times[utils::head(record_rows(record, site), 3000)])
-  steps <- unique(unlist(lapply(samples, step_of_times)))
-  if (length(steps) > 1) NA_real_ else steps %||% 1
-}
-
-# Several stations pooled by mistake would pass for one that is wetter.
-warn_about_repeated_times <- function(fit) {
-  if (!has_sites(fit) && inherits(fit$record$time, "POSIXct")) {
-    repeats <- sum(duplicated(unclass(fit$record$time)))
-    if (repeats) {
-      warn("`time` has ", counted(repeats, "repeat"),
-           ". For several stations give `by`; else keep one value for each time.")
-    }
-  }
-}
-
-step_of_times <- function(times) {
-  times <- times[!is.na(times)]
-  if (length(times) < 50) {
-    return(NULL)
-  }
-  if (!inherits(times, "POSIXt")) {
-    rows <- tabulate(dense_rank(times))
-    return(if (all(rows == 1)) 24 else if (stats::median(rows) == 24) 1 else NA_real_)
-  }
-  minutes <- round(diff(sort(as.double(as.POSIXct(times)))) / 60)
-  usual <- c(1440, 720, 360, 180, 120, 60, 30, 20, 15, 10, 6, 5, 2, 1)
-  (Find(function(step) mean(minutes > 0 & minutes %% step == 0) > 0.9, usual) %||% NA_real_) / 60
-}
-
 #' One number for each site
 #' @param x A number for all sites, a vector named after them, or a data frame of the `by` columns
 #'   and `column`.

@@ -165,6 +165,7 @@ design_life_level.cloudburst_ml <- function(fit, newdata, prob, level = 0.95, me
     designs = life$at$designs, row = life$rows, life_starts = life$starts,
     probability = life$table$prob, duration = life$duration
   )
+  if (is.null(method)) warn_if_narrow(fit, max(life$table$blocks / -log1p(-life$table$prob)))
   warn_below_threshold(fit, bind_columns(life$table, intervals), intervals$estimate)
 }
 

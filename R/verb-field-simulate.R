@@ -92,6 +92,7 @@ simulate_field <- function(n, sites, range, smooth = 1, ratio = 1, angle = 0,
   parameters$log_range <- log(parameters$range)
   coords <- coords %||% stats::reformulate(backticked(utils::head(names(sites), 2)))
   coordinates <- new_site_coordinates(sites, coords, check_flag(lonlat))
+  if (missing(lonlat)) inform_if_degrees(coords)
   values <- run_simulation(rust_field_simulate, model, coordinates, parameters, copies = 1L)$values
   bind_columns(list(time = rep(seq_len(n), each = nrow(sites))), lapply(sites, repeat_rows, n),
                list(z = exp(values)))
@@ -173,9 +174,9 @@ on_data_scale <- function(fit, gumbel, site, season) {
 #' @param share Numeric vector of shares of the area, above 0 and at most 1. Give this or `k`.
 #' @param newdata Data frame of covariates; by default the fitted times.
 #' @param sites Data frame of coordinates; by default the fitted sites.
-#' @param area Numeric vector: the area that each site stands for, in the order of `sites` or of
-#'   `fit$locations`. By default all are equal, so give a regular grid as `sites` if the gauges are
-#'   uneven.
+#' @param area Numeric vector: the area that each site stands for, named by site or else in the
+#'   order of `sites` or of `fit$locations`. By default all are equal, so give a regular grid as
+#'   `sites` if the gauges are uneven.
 #' @param levels String. With `"block"`, a level is exceeded in one block out of `period`: with
 #'   `season = ~month`, it is the level of the wettest July in `period` years. With `"year"`, it is
 #'   the level of the annual maximum, where a year holds one block of each season; this needs GEV
@@ -197,7 +198,7 @@ joint_exceedance <- function(fit, period, k = NULL, share = NULL, newdata = NULL
   period <- check_number(check_period(period), name = "period")
   yearly <- check_choice(levels, c("block", "year")) == "year"
   where <- simulation_sites(fit, sites)
-  event <- exceedance_event(k, share, area, nrow(where$table))
+  event <- exceedance_event(k, share, in_site_order(area, where$table), nrow(where$table))
   at <- field_scenarios(fit, newdata, yearly)
   nsim <- check_count(nsim %||% min(1e5, max(5000, 2e6 %/% nrow(at$table))), 100, 1e8, "nsim")
   gumbel <- -log(-log1p(-1 / period))
@@ -217,6 +218,19 @@ joint_exceedance <- function(fit, period, k = NULL, share = NULL, newdata = NULL
     take_rows(at$table, row), lapply(c(list(period = period), event$shown), rep_len, length(row)),
     list(estimate = estimate, mc_error = sqrt(estimate * (1 - estimate) / nsim))
   )
+}
+
+# Fitted sites are sorted, so named areas are matched to the column that has those names.
+in_site_order <- function(area, sites) {
+  if (is.null(names(area))) {
+    return(area)
+  }
+  labels <- Find(function(labels) identical(sort(labels), sort(names(area))),
+                 lapply(sites, function(column) site_labels(list(column))))
+  if (is.null(labels) || anyDuplicated(labels)) {
+    abort("The names of `area` are not those of the sites. Leave them out to go by position.")
+  }
+  area[labels]
 }
 
 # Each site's weight, and the totals of weight to reach.

@@ -24,6 +24,9 @@
 growth_rate <- function(fit, from, to, period = 100, average = FALSE, level = 0.95, method = NULL) {
   if (!inherits(fit, "cloudburst_ml")) refuse_fit(fit, "growth_rate")
   period <- check_period(period)
+  if (any(all.names(formula(fit)[[2]]) %in% c("log", "log10", "log2", "log1p", "sqrt", "^"))) {
+    warn("This is the growth of ", backticked(response_label(fit)), ", not of the amount itself.")
+  }
   at <- paired_scenarios(fit, check_data(from), check_data(to))
   for (side in at) {
     lowest <- distribution("gev_level", 1 / min(period), row_parameters(fit, side))

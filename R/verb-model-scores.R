@@ -92,8 +92,9 @@ check_are_maxima <- function(fit, y, newdata) {
   }
   if (any(y < 0)) refuse("newdata", "maxima that are not negative", min(y))
   dates <- Find(function(column) inherits(column, c("Date", "POSIXt")), newdata)
-  crowded <- !is.null(dates) &&
-    max(table(paste(match_sites(fit, newdata)$site, format(dates, "%Y")))) > 2
+  years <- if (is.null(dates)) newdata[["year"]] else format(dates, "%Y")
+  at <- match_sites(fit, newdata)
+  crowded <- !is.null(years) && max(table(paste(at$site, years[at$row]))) > 2
   if (crowded || (length(y) > 300 && mean(y == 0) > 0.3)) {
     abort("`newdata` looks like a whole series, and must hold one maximum for each year: ",
           "make it with block_maxima().")

@@ -7,7 +7,7 @@
 #' @param fit A fit.
 #' @param period Numeric vector of return periods above 1, in blocks: years for annual maxima, but
 #'   months for monthly ones.
-#' @param value Numeric vector of levels, in the data's units.
+#' @param value Numeric vector of levels, on the scale of the formula's left side.
 #' @param newdata Data frame of covariates; by default those of the fitted rows. For a fit with
 #'   `by`, a row applies to its own site if the `by` columns are there, and else to every site.
 #' @param level Number: the interval's confidence level.
@@ -51,7 +51,9 @@ exceedance_prob.cloudburst_ml <- function(fit, value, newdata = NULL, level = 0.
   check_dots_empty(...)
   if (missing(value)) abort("`value` is missing: give the levels whose probability you want.")
   value <- check_numbers(value)
-  tail_table(fit, list(value = value), value, "probability", newdata, level, method)
+  table <- tail_table(fit, list(value = value), value, "probability", newdata, level, method)
+  if (is.null(method)) warn_if_narrow(fit, 1 / min(1, table$estimate, na.rm = TRUE))
+  table
 }
 
 #' @export

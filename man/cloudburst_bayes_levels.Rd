@@ -55,7 +55,7 @@ parameters.}
 
 \item{years}{Whole number of random years in each draw, for \code{method = "monte_carlo"}.}
 
-\item{value}{Numeric vector of levels, in the data's units.}
+\item{value}{Numeric vector of levels, on the scale of the formula's left side.}
 
 \item{from, to}{Data frames of covariates. \code{from} has one row, one for each row of \code{to}, or, with
 the \code{by} columns, one for each site.}

@@ -70,9 +70,10 @@ was cut short resumes.}
 A \code{SpatRaster}. Its layers are \code{status}, \code{nobs}, \code{logLik}, for PGEV \code{threshold}, each
 coefficient, each standard error as \verb{se:} and its name, and for each period \code{level_100},
 \code{lower_100} and \code{upper_100}. The status is \code{"ok"}, \code{"boundary"}, \code{"failed"}, or \code{"doubtful"}
-for an implausible shape; one warning counts the cells that are not ok. Cells without data are
-\code{NA} in every layer. If the cells are unevenly spaced, the raster's coordinates are cell
-numbers, and the layers \code{x} and \code{y} hold the true ones.
+for an implausible shape or a maximum that looks like a missing-value code; one warning counts
+the cells that are not ok. Cells without data are \code{NA} in every layer. If the cells are
+unevenly spaced, the raster's coordinates are cell numbers, and the layers \code{x} and \code{y} hold the
+true ones.
 }
 \description{
 Fits \code{\link[=gevfit]{gevfit()}}'s or \code{\link[=pgev]{pgev()}}'s model to the annual maxima of each cell of a NetCDF variable or

@@ -29,9 +29,9 @@ joint_exceedance(
 
 \item{sites}{Data frame of coordinates; by default the fitted sites.}
 
-\item{area}{Numeric vector: the area that each site stands for, in the order of \code{sites} or of
-\code{fit$locations}. By default all are equal, so give a regular grid as \code{sites} if the gauges are
-uneven.}
+\item{area}{Numeric vector: the area that each site stands for, named by site or else in the
+order of \code{sites} or of \code{fit$locations}. By default all are equal, so give a regular grid as
+\code{sites} if the gauges are uneven.}
 
 \item{levels}{String. With \code{"block"}, a level is exceeded in one block out of \code{period}: with
 \code{season = ~month}, it is the level of the wettest July in \code{period} years. With \code{"year"}, it is

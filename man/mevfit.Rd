@@ -62,7 +62,7 @@ months for monthly ones.}
 
 \item{B}{Whole number of bootstrap replicates; 0 gives no intervals.}
 
-\item{value}{Numeric vector of levels, in the data's units.}
+\item{value}{Numeric vector of levels, on the scale of the formula's left side.}
 }
 \value{
 A fit whose \code{coefficients} are the \code{scale} and \code{shape} (for the MEV, their means over the

@@ -28,7 +28,7 @@ months for monthly ones.}
 
 \item{...}{Passed to methods.}
 
-\item{value}{Numeric vector of levels, in the data's units.}
+\item{value}{Numeric vector of levels, on the scale of the formula's left side.}
 
 \item{method}{String, for likelihood fits: \code{"profile"} likelihood, the \code{"delta"} method (quick,
 but too low at the upper end for long periods), \code{"boot"} percentiles, or \code{"none"}. The default

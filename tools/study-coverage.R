@@ -143,7 +143,8 @@ coverage <- function(row, years, shape) {
   sum(found$lower <= sample$truth & sample$truth <= found$upper, na.rm = TRUE) / row$records
 }
 
-writeLines(c("| Model and interval | Shape | Records | 30 years | 80 years |", "|---|---|---|---|---|"))
+writeLines(c("| Model and interval | Shape | Records | 30 years | 80 years |",
+             "|---|---|---|---|---|"))
 for (name in grep(c(commandArgs(TRUE), "")[1], names(rows), value = TRUE)) {
   row <- rows[[name]]
   cells <- vapply(c(30, 80), function(years) {

@@ -1,35 +1,34 @@
 # One small valid call of every exported function, and the ways to spoil it.
 
+export_setup <- quote({
+  maxima <- maxima[1:60, ]
+  y <- maxima$max_mm
+  z <- rev(y)
+  now <- data.frame(temp = 1)
+  later <- data.frame(temp = 2)
+  daily <- daily[1:4383, ]
+  daily$year <- as.POSIXlt(daily$date)$year + 1900
+  amounts <- daily$prcp[1:1500]
+  days <- simulate_field(300, expand.grid(x = 1:2, y = 1:2), range = 2)
+  days$year <- (days$time - 1) %/% 10
+  places <- data.frame(station = 1:30, trends[1:30, c("lon", "lat")], elevation = 1:30 * 90)
+  gauges <- data.frame(station = rep(1:30, each = 300), prcp = stats::rweibull(9000, 0.6))
+  regression <- pgev(max_mm ~ temp, maxima)
+  regressions <- pgev(max_mm ~ temp, cbind(station = 1:2, maxima[-1]), by = ~station)
+  mixed <- mfgev(y ~ mf(x), pooled, block = ~block)
+  sampled <- gevfit(max_mm ~ 1, maxima, method = "bayes", chains = 1, iter = 200)
+  spatial <- brfit(z ~ 1, field, ~ x + y, ~time)
+  tails <- tailfit(prcp ~ 1, gauges, 0.1, by = ~station, min_wet = 100)
+  steady <- fevd(max_mm, maxima)
+  warming <- fevd(max_mm, maxima, location.fun = ~temp)
+  chain <- fevd(max_mm, maxima, method = "Bayesian", iter = 700)
+  index <- extremalindex(amounts, 10)
+  example <- function(name) system.file("extdata", name, package = "cloudburst")
+})
+
 export_inputs <- function() {
-  withr::local_seed(1)
   inputs <- list2env(every_model_data(), parent = globalenv())
-  suppressMessages(suppressWarnings(with(inputs, {
-    maxima <- maxima[1:60, ]
-    y <- maxima$max_mm
-    z <- rev(y)
-    now <- data.frame(temp = 1)
-    later <- data.frame(temp = 2)
-    daily <- daily[1:4383, ]
-    daily$year <- as.POSIXlt(daily$date)$year + 1900
-    amounts <- daily$prcp[1:1500]
-    days <- cloudburst::simulate_field(300, expand.grid(x = 1:2, y = 1:2), range = 2)
-    days$year <- (days$time - 1) %/% 10
-    places <- data.frame(station = 1:30, trends[1:30, c("lon", "lat")], elevation = 1:30 * 90)
-    gauges <- data.frame(station = rep(1:30, each = 300), prcp = stats::rweibull(9000, 0.6))
-    regression <- cloudburst::pgev(max_mm ~ temp, maxima)
-    regressions <- cloudburst::pgev(max_mm ~ temp, cbind(station = 1:2, maxima[-1]), by = ~station)
-    mixed <- cloudburst::mfgev(y ~ mf(x), pooled, block = ~block)
-    sampled <- cloudburst::gevfit(max_mm ~ 1, maxima, method = "bayes", chains = 1, iter = 200)
-    spatial <- cloudburst::brfit(z ~ 1, field, ~ x + y, ~time)
-    tails <- cloudburst::tailfit(prcp ~ 1, gauges, 0.1, by = ~station, min_wet = 100)
-    steady <- cloudburst::fevd(max_mm, maxima)
-    warming <- cloudburst::fevd(max_mm, maxima, location.fun = ~temp)
-    chain <- cloudburst::fevd(max_mm, maxima, method = "Bayesian", iter = 700)
-    moments <- cloudburst::fevd(max_mm, maxima, method = "Lmoments")
-    peaks <- cloudburst::decluster(amounts, 10)
-    index <- cloudburst::extremalindex(amounts, 10)
-    example <- function(name) system.file("extdata", name, package = "cloudburst")
-  })))
+  evaluate_quietly(export_setup, inputs)
   inputs
 }
 

@@ -30,6 +30,10 @@ every_model_call <- alist(
   field = brfit(z ~ 1, field, ~ x + y, ~time)
 )
 
+evaluate_quietly <- function(call, inputs = list()) {
+  withr::with_seed(1, suppressMessages(suppressWarnings(eval(call, inputs, globalenv()))))
+}
+
 every_fit <- function(kinds = TRUE) {
   data <- every_model_data()
   data$trends$estimate <- data$trends$estimate + 0.4 * sin(data$trends$lon)
@@ -37,7 +41,7 @@ every_fit <- function(kinds = TRUE) {
   calls <- c(every_model_call, stats::setNames(with_by, paste0(names(with_by), "_by")))
   lapply(calls[kinds], function(call) {
     call[[3]] <- data[[as.character(call[[3]])]]
-    withr::with_seed(1, suppressMessages(suppressWarnings(eval(call, globalenv()))))
+    evaluate_quietly(call)
   })
 }
 
@@ -62,7 +66,7 @@ apply_verbs <- function(fit, verbs = every_verb) {
                  at = if (!inherits(fit, "cloudburst_tail")) now)
   lapply(verbs, function(verb) {
     tryCatch(
-      withr::with_seed(1, suppressMessages(suppressWarnings(eval(verb, inputs)))),
+      evaluate_quietly(verb, inputs),
       cloudburst_error = function(e) structure(conditionMessage(e), class = "refusal")
     )
   })

@@ -1,23 +1,19 @@
 # What tools/store-fixtures.R keeps in stored/, and test-stored.R must find again.
 
+further_fit_calls <- alist(
+  gev_boot = bootfit(gev, 20), pot_boot = bootfit(pot_by, 20), mfgev_boot = bootfit(mfgev, 20),
+  tail_boot = bootfit(tail, 20), field_boot = bootfit(field, 20),
+  fevd = fevd(max_mm, maxima, location.fun = ~temp),
+  fevd_pp = fevd(daily$prcp, threshold = 25, type = "PP"),
+  fevd_gmle = fevd(max_mm, maxima, method = "GMLE"),
+  fevd_bayes = fevd(max_mm, maxima, method = "Bayesian", iter = 700),
+  fevd_moments = fevd(max_mm, maxima, method = "Lmoments"),
+  fixed_tail = fixed_tail(data.frame(mean = 3.29, sd = 5.83, wet_share = 0.049), 0.12, 0.7)
+)
+
 stored_fits <- function() {
   fits <- every_fit()
-  inputs <- c(fits, every_model_data())
-  more <- alist(
-    gev_boot = bootfit(gev, 20), pot_boot = bootfit(pot_by, 20), mfgev_boot = bootfit(mfgev, 20),
-    tail_boot = bootfit(tail, 20), field_boot = bootfit(field, 20),
-    fevd = fevd(max_mm, maxima, location.fun = ~temp),
-    fevd_pp = fevd(daily$prcp, threshold = 25, type = "PP"),
-    fevd_gmle = fevd(max_mm, maxima, method = "GMLE"),
-    fevd_bayes = fevd(max_mm, maxima, method = "Bayesian", iter = 700),
-    fevd_moments = fevd(max_mm, maxima, method = "Lmoments"),
-    fixed_tail = fixed_tail(data.frame(mean = 3.29, sd = 5.83, wet_share = 0.049), 0.12, 0.7)
-  )
-  c(fits, lapply(more, evaluate_quietly, inputs))
-}
-
-evaluate_quietly <- function(call, inputs) {
-  withr::with_seed(1, suppressMessages(suppressWarnings(eval(call, inputs, globalenv()))))
+  c(fits, lapply(further_fit_calls, evaluate_quietly, c(fits, every_model_data())))
 }
 
 # A later release may draw other random numbers, so only these are compared.

@@ -61,6 +61,8 @@ test_that("a run that is killed resumes without redoing finished chunks", {
   folder <- withr::local_tempdir()
   fit <- gevfit(y ~ 1, data.frame(y = seeded(plain_gev_draws(4000))))
   process <- callr::r_bg(function(fit, folder) {
+    # Held part of the way, so that it cannot finish before it is killed.
+    trace("write_chunk", quote(if (chunk == 10) Sys.sleep(600)), where = asNamespace("cloudburst"))
     set.seed(1)
     cloudburst::bootfit(fit, 3200, checkpoint = folder)
   }, list(fit, folder))
@@ -68,7 +70,7 @@ test_that("a run that is killed resumes without redoing finished chunks", {
   for (attempt in 1:12000) if (length(chunk_files(folder)) < 3) Sys.sleep(0.005)
   process$kill()
   finished <- file.info(chunk_files(folder))["mtime"]
-  expect_true(nrow(finished) %in% 3:63)
+  expect_true(nrow(finished) %in% 3:9)
   expect_message(resumed <- seeded(bootfit(fit, 3200, checkpoint = folder)),
                  paste(nrow(finished), "of 64 chunks"))
   expect_identical(file.info(rownames(finished))["mtime"], finished)

@@ -55,3 +55,8 @@ test_that("doubtful series are refused or flagged", {
   days$date[4] <- NA
   expect_refusal(suppressWarnings(block_maxima(prcp ~ 1, days, ~date)), "row 4")
 })
+
+test_that("a step that becomes finer is reported", {
+  time <- as.POSIXct("2001-01-01", "UTC") + 3600 * c(0:17519, 17520 + 0:8639 / 4)
+  expect_warning(block_maxima(prcp ~ 1, data.frame(time, prcp = 1), ~time), "closer than the usual")
+})

@@ -77,3 +77,13 @@ test_that("`onto` joins by site and block, or gives one series to all sites", {
   expect_refusal(mf_aggregate(temp ~ 1, series, ~time, "month"), "is repeated")
   expect_refusal(mf_aggregate(site ~ 1, series, ~time, "month", by = ~site), "must be numeric")
 })
+
+test_that("calendar years are not joined to water years without a word", {
+  daily <- transform(simulated_daily, wet = prcp > 1)
+  maxima <- suppressMessages(block_maxima(prcp ~ 1, daily, ~date, start_month = 10))
+  join <- function(...) {
+    suppressMessages(mf_aggregate(wet ~ 1, daily, ~date, "year", "month", onto = maxima, ...))
+  }
+  expect_warning(join(), "`start_month`")
+  expect_silent(join(start_month = 10))
+})

@@ -206,3 +206,12 @@ test_that("bad input is refused with its cause", {
   short <- subset(data, station != "S22" | time < 5)
   expect_warning(brfit(mm ~ 1, short, ~x + y, ~time, "empirical"), "Left out.*\\(2, 2\\)")
 })
+
+test_that("codes for missing values, and margins that they would bend, are reported", {
+  set.seed(1)
+  maxima <- simulate_field(480, field_grid(3), 2)
+  maxima$mm <- ifelse(maxima$time %% 25 == 0, 9999, 30 + 4 * log(maxima$z))
+  said <- capture_warnings(brfit(mm ~ 1, maxima, ~ x + y, ~time))
+  expect_match(said, "9999, which looks like a code", all = FALSE)
+  expect_match(said, "shape is implausibly high", all = FALSE)
+})

@@ -119,3 +119,14 @@ test_that("simulation refuses what it cannot do", {
   expect_true(all(is.finite(log(simulate_field(4, field_grid(), 10^c(-200, -9, 9, 200), 2)$z))))
   expect_length(simulate_field(3, field_grid(1), 1)$z, 3)
 })
+
+test_that("areas are matched to sites by name, and degrees are not taken as a plane unsaid", {
+  set.seed(1)
+  places <- data.frame(id = c("c", "b", "a"), x = c(0, 0.1, 50), y = 0)
+  fit <- brfit(z ~ 1, simulate_field(300, places, 2, coords = ~ x + y), ~ x + y, ~time, "frechet",
+               site = ~id, fixed = list(range = 2, smooth = 1))
+  chance <- function(area) withr::with_seed(1, joint_exceedance(fit, 10, share = 0.8, area = area))
+  expect_identical(chance(c(c = 45, b = 45, a = 10)), chance(c(10, 45, 45)))
+  expect_refusal(chance(c(c = 45, b = 45, d = 10)), "names of `area`")
+  expect_message(simulate_field(2, data.frame(lat = 1:2, lon = 0), 50), "lonlat = TRUE")
+})

@@ -44,6 +44,23 @@ test_that("daily values in every calendar give the maxima of that calendar's yea
   }
 })
 
+test_that("odd time stamps do not change what a rate amounts to", {
+  skip_without_grids()
+  amounts <- array(simulated_daily$prcp, c(1, 1, nrow(simulated_daily)))
+  days <- as.double(simulated_daily$date - as.Date("1950-01-01")) + 0.5
+  level <- function(time) {
+    terra::values(gridfit(pr ~ 1, write_grid(amounts, time, units = "mm/day")))[[1, "level_100"]]
+  }
+  maxima <- block_maxima(prcp ~ 1, simulated_daily, ~date)
+  expected <- return_level(gevfit(prcp ~ 1, maxima), 100)$estimate
+  expect_equal(level(days - 0.5 * (days > 9000)), expected)
+  expect_equal(level(days - (days %% 365.25 > 180) / 24), expected)
+  finer <- write_grid(amounts, c(head(days, -100), max(days) + 1:100 / 8))
+  expect_refusal(gridfit(pr ~ 1, finer), "more than one time step")
+  # Days since 1850, stored as floats, come in steps of 1 / 256.
+  expect_identical(usual_step(diff(round(256 * 0:9999 / 24) / 256)), 1 / 24)
+})
+
 test_that("time units count from their origin, a Julian one included", {
   gregorian <- function(date) plain_time_axis(as.Date(date))$days
   # The NCEP reanalysis starts at this hour of its own axis.
@@ -83,13 +100,16 @@ test_that("doubtful grids are refused or flagged", {
   expect_refusal(gridfit(pr ~ 1, c(path, path)), "repeats the time")
   expect_refusal(gridfit(pr ~ 1, tempfile()), "does not exist")
   expect_refusal(gridfit(pr ~ 1, test_path("test-grid.R")), "as NetCDF")
-  expect_refusal(gridfit(pr ~ 1, write_grid(station_grid(), 30 * 1:100)), "30 or more days apart")
+  expect_refusal(gridfit(pr ~ 1, write_grid(station_grid(), 30 * 1:100)), "mostly 30 days apart")
   expect_refusal(gridfit(pr ~ 1, write_grid(station_grid(), 1:100)), "max_missing")
   expect_refusal(gridfit(pr ~ 1, terra::rast(station_grid())), "`time`")
   expect_warning(gridfit(pr ~ 1, write_grid(station_grid(), years, units = "K")),
                  "not one of rainfall")
   expect_warning(gridfit(pr ~ 1, write_grid(replace(station_grid(), 5, -9999), years)),
                  "1 impossible value")
+  coded <- write_grid(replace(station_grid(), 5, 999.9), years, type = "float", units = "0.1mm")
+  expect_warning(gridfit(pr ~ 1, coded), "implausible shape or value in 1")
+  expect_warning(gridfit(pr ~ 1, path, units = "mm/hr"), "multiplied by 24")
   expect_warning(gridfit(pr ~ temp, path, covariates = simulated_maxima[3:100, 2:3], period = NULL),
                  "lack 2 years.*1921, 1922")
   expect_message(uneven <- gridfit(pr ~ 1, write_grid(station_grid(), years, y = c(1, 2, 9))),

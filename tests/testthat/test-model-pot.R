@@ -95,3 +95,13 @@ test_that("bad input is refused", {
   expect_refusal(potfit(prcp ~ 1, daily, 1000, ~date), "0 above the threshold of 1000")
   expect_refusal(potfit(prcp ~ 1, pot_two_sites(), 30, ~date), "give `by`")
 })
+
+test_that("a season that is missing in only some years is reported", {
+  seasonal <- simulated_daily
+  is_dry <- !as.POSIXlt(seasonal$date)$mon %in% 4:9
+  seasonal$prcp[is_dry] <- 0.3 * seasonal$prcp[is_dry]
+  expect_silent(whole <- potfit(prcp ~ 1, seasonal, 35, ~date))
+  seasonal$prcp[is_dry & seasonal$date < as.Date("2003-01-01")] <- NA
+  expect_warning(partial <- potfit(prcp ~ 1, seasonal, 35, ~date), "about 5.% too high")
+  expect_equal(exp(coef(partial) - coef(whole))[[1]], 1.55, tolerance = 0.03)
+})

@@ -4,7 +4,7 @@ refit <- function(kind, data, threshold = 25) {
   call <- every_model_call[[kind]]
   call[[3]] <- data
   if (startsWith(kind, "pot")) call[[4]] <- threshold
-  withr::with_seed(1, suppressMessages(suppressWarnings(eval(call, globalenv()))))
+  evaluate_quietly(call)
 }
 
 levels_of <- function(fit, at) {

@@ -63,9 +63,9 @@ test_that("rows that are not hours are noticed from the data's times", {
   expect_equal(glance(fit)$hours, 24 * nrow(daily))
   expect_equal(level_of(fit), level_of(tailfit(prcp ~ 1, daily["prcp"], 0.05, step = 24)))
   daily$date <- as.POSIXct("2000-01-01", tz = "UTC") + 900 * seq_len(nrow(daily))
-  expect_message(tailfit(prcp ~ 1, daily, 0.05), "0.25 hours")
-  expect_warning(tailfit(prcp ~ 1, rbind(daily, daily), 0.05, time = ~date, step = 0.25),
-                 "give `by`")
+  expect_message(tailfit(prcp ~ 1, daily, 0.05, year_hours = 5000), "0.25 hours")
+  expect_warning(tailfit(prcp ~ 1, rbind(daily, daily), 0.05, time = ~date, step = 0.25,
+                         year_hours = 5000), "give `by`")
   daily$date <- rep(format(simulated_daily$date), each = 24)[seq_len(nrow(daily))]
   expect_equal(glance(tailfit(prcp ~ 1, daily, 0.05))$hours, nrow(daily))
   daily$date <- rep(simulated_daily$date, each = 3)[seq_len(nrow(daily))]

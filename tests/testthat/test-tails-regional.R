@@ -88,7 +88,7 @@ test_that("the map is ordinary kriging from five neighbours, and finds a smooth 
 
   expect_warning(tail_map(fits, stations, newdata = data.frame(lon = 10, lat = 50)),
                  "from every gauge")
-  expect_refusal(tail_map(fits, stations, ~ lat + lon), "latitude")
+  expect_refusal(tail_map(fits, stations, ~ lat + lon), "longitude first")
   stations[2, -1] <- stations[1, -1]
   expect_equal(tail_map(fits, stations, newdata = stations[1, ])$index, mean(index[1:2]),
                tolerance = 1e-6)
