@@ -17,6 +17,7 @@
 #'   and from 1 up a number of time steps; `Inf` keeps every block.
 #' @return A data frame: the `by` columns, `year` (and `month` or `season`), the maximum under the
 #'   response's name, the first time that it was reached under the name of `time`, and `n_missing`.
+#' @inherit gevfit references
 #' @examples
 #' head(block_maxima(prcp ~ 1, simulated_daily, time = ~date))
 #' head(block_maxima(prcp ~ 1, simulated_daily, time = ~date, block = "season"))

@@ -27,6 +27,7 @@
 #'   Without `by`, one series serves all of its sites.
 #' @return A data frame: the `by` columns and `year` (and `month` or `season`), or else `onto`; the
 #'   matrix; and the number of missing time steps, under its name followed by `_missing`.
+#' @inherit mfgev references
 #' @examples
 #' daily <- transform(simulated_daily, wet = prcp > 1)
 #' maxima <- block_maxima(prcp ~ 1, daily, time = ~date)

@@ -13,6 +13,8 @@
 #'   only the year is known), `prcp` in mm (`NA` for a missing code), `duration` (as in the title,
 #'   such as `"1-d"`), `name`, `state`, `lon`, `lat` and `elevation` (metres, from the file's feet).
 #'   Where the title gives a water year, `year` is the calendar year in which that ends.
+#' @references NOAA National Weather Service. *NOAA Atlas 14: Precipitation-Frequency Atlas of the
+#'   United States*.
 #' @examples
 #' maxima <- read_ams(system.file("extdata", "simulated-ams.txt", package = "cloudburst"))
 #' head(maxima)

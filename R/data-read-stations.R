@@ -11,6 +11,7 @@
 #'   north), `elevation` (metres; a column headed as feet is converted) and `state`. What the file
 #'   does not give is `NA`. The COOP hourly inventory adds `utc_offset`, the hours by which the
 #'   station's clock is ahead of UTC.
+#' @inherit download_ghcn references
 #' @examples
 #' read_stations(system.file("extdata", "simulated-stations.txt", package = "cloudburst"))
 #' @export

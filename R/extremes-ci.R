@@ -38,6 +38,7 @@
 #' @return An object of class `"ci"`: the lower limit, estimate and upper limit, as a vector for one
 #'   quantity and a matrix for several. Return levels with covariates are always a matrix, which
 #'   for likelihood fits has the standard error as a fourth column.
+#' @inherit fevd references
 #' @examples
 #' station <- subset(simulated_maxima, station == "SIM01")
 #' fit <- fevd(max_mm, station)
@@ -60,7 +61,7 @@ ci.fevd <- function(x, alpha = 0.05, type = c("return.level", "parameter"), retu
   warn_ignored(..., .known = c("do.ci", "main", "xlab", "ylab", "xlim", "ylim", "col", "lwd"))
   level <- 1 - check_number(alpha, 0, 1, open = TRUE)
   is_default <- missing(method)
-  method <- if (!is_default) check_choice(method, c("normal", "boot", "proflik"))
+  method <- if (!is_default && !is.null(method)) check_choice(method, ci_methods)
   method <- fevd_interval_method(fit, method, "normal")
   asked <- if (check_choice(type, c("return.level", "parameter")) == "parameter") {
     asked_parameters(fit, which.par, tscale)
@@ -82,6 +83,8 @@ ci.fevd <- function(x, alpha = 0.05, type = c("return.level", "parameter"), retu
   new_ci(label_intervals(found, fit, asked, level, method, FUN), fit$call, ci_titles[[method]],
          level, R = if (method == "boot") R)
 }
+
+ci_methods <- c("normal", "boot", "proflik")
 
 ci_titles <- c(normal = "Normal Approx.", boot = "Parametric Bootstrap",
                proflik = "Profile Likelihood",
@@ -217,6 +220,7 @@ ci.matrix <- ci.numeric
 #' @param ... Passed to [plot()].
 #' @param qcov,newdata One set of covariates, for a return level that depends on them.
 #' @return The log-likelihoods, invisibly.
+#' @inherit fevd references
 #' @examples
 #' fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"))
 #' profliker(fit, return.period = 100)

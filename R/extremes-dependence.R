@@ -169,6 +169,7 @@ shiftplot <- function(x, y, pch = 20, xlab = "x Quantiles", ylab = "y Quantiles"
 #' @param which.col,which.component The number or name of the column or component.
 #' @param ... Unused.
 #' @return An `"htest"`, whose `parameter` starts with the mean, the Poisson rate's estimate.
+#' @inherit fevd references
 #' @examples
 #' with(simulated_daily, fpois(tapply(prcp > 30, format(date, "%Y"), sum)))
 #' @export

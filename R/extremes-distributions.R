@@ -28,6 +28,7 @@
 #'   those are not the arguments' single values, 1 and 0.
 #' @return A numeric vector; for `levd()` one number. After the same [set.seed()], `revd()` gives
 #'   the values that extRemes gives.
+#' @inherit fevd references
 #' @examples
 #' qevd(0.99, loc = 40, scale = 12, shape = 0.1)
 #' rlevd(100, scale = 10, shape = 0.1, threshold = 30, type = "GP", rate = 0.01)

@@ -23,6 +23,7 @@
 #' @return `findpars()` gives a list of `location`, `scale` and `shape`, or for L-moments a vector.
 #'   `rextRemes()` gives a vector, or with covariates a matrix with a column for each sample.
 #'   `datagrabber()` gives a table whose first column, `y`, holds the values.
+#' @inherit fevd references
 #' @examples
 #' fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"), location.fun = ~temp)
 #' str(findpars(fit))

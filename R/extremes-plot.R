@@ -28,6 +28,7 @@
 #' @param prange Matrix with the two ends of each parameter's trace in a column; by default two
 #'   standard errors either side.
 #' @return What a single plot drew, invisibly.
+#' @inherit fevd references
 #' @examples
 #' fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"), units = "mm")
 #' plot(fit)
@@ -203,7 +204,7 @@ draw_levels <- function(view, periods, unit, style) {
     return(draw_effective_levels(view, periods, unit, style))
   }
   periods <- sort(periods)
-  model <- ci.fevd(fit, return.period = periods, burn.in = view$burn.in)
+  model <- ci.fevd(fit, return.period = periods, method = NULL, burn.in = view$burn.in)
   levels <- matrix(model, ncol = 3)
   view <- density_view(view)
   # An exceedance's return period counts events; a maximum's counts years with one.

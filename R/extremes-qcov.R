@@ -14,6 +14,7 @@
 #' @return `make.qcov()` gives a matrix with a column for each coefficient and a last one,
 #'   `threshold`. `is.qcov()` says whether `x` looks like one, `is.fixedfevd()` whether a fit is
 #'   stationary, and `check.constant()` whether `x` is `~1` or has only one distinct value.
+#' @inherit fevd references
 #' @examples
 #' fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"), location.fun = ~temp)
 #' climates <- make.qcov(fit, list(mu1 = c(0, 1)))

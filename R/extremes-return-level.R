@@ -14,6 +14,7 @@
 #'   each set of covariates. A Bayesian fit gives the level at its estimated parameters. `erlevd()`
 #'   gives a vector, or for several periods a matrix with a row for each.
 #' @seealso [return_level()], which gives a data frame.
+#' @inherit fevd references
 #' @examples
 #' station <- subset(simulated_maxima, station == "SIM01")
 #' return.level(fevd(max_mm, station))

@@ -17,6 +17,7 @@
 #' @return `summary()` invisibly returns a list of `par`, `cov.theta`, `se.theta`, `nllh`, and `AIC`
 #'   and `BIC`. For a Bayesian fit `par` holds intervals, and there are `acceptance.rate` and `DIC`.
 #'   For L-moments it returns the estimates alone.
+#' @inherit fevd references
 #' @examples
 #' fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"))
 #' summary(fit, silent = TRUE)$se.theta
@@ -151,6 +152,7 @@ strip.fevd <- function(x, use.names = TRUE, ..., FUN = "mean", burn.in = 499) {
 #' @param df Whole number: the degrees of freedom, unless both are fits.
 #' @param ... Unused.
 #' @return An object of class `"htest"`.
+#' @inherit fevd references
 #' @examples
 #' station <- subset(simulated_maxima, station == "SIM01")
 #' lr.test(fevd(max_mm, station), fevd(max_mm, station, location.fun = ~temp))

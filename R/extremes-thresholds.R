@@ -20,6 +20,7 @@
 #' @param ... Passed to [plot()] by `mrlplot()`, and to [fevd()] by `threshrange.plot()`.
 #' @return A matrix with a row for each threshold, invisibly: the lower limits, the estimates and
 #'   the upper limits. A threshold that cannot be fitted gives `NA`, with a warning.
+#' @inherit fevd references
 #' @examples
 #' mrlplot(simulated_daily$prcp)
 #' threshrange.plot(simulated_daily$prcp, c(15, 45))
@@ -120,6 +121,7 @@ draw_threshold_ranges <- function(thresholds, intervals, labels, set_panels) {
 #' @param ... Passed to [max()], such as `na.rm = TRUE`.
 #' @return A vector, or the rows of the maxima, in the order of the blocks. Of tied maxima the first
 #'   is taken. A block whose maximum is missing gives `NA`.
+#' @inherit fevd references
 #' @examples
 #' head(blockmaxxer(simulated_daily, which = "prcp", blocks = format(simulated_daily$date, "%Y")))
 #' @export

@@ -19,6 +19,7 @@
 #' @inheritParams cloudburst_methods
 #' @inheritParams tidy.cloudburst_ml
 #' @return As for [cloudburst_methods], [tidy.cloudburst_ml()] and [return_level()].
+#' @inherit fevd references
 #' @examples
 #' fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"), location.fun = ~temp)
 #' tidy(fit, conf.int = TRUE)

@@ -38,6 +38,7 @@
 #'   the cells that are not ok. Cells without data are `NA` in every layer. If the cells are
 #'   unevenly spaced, the raster's coordinates are cell numbers, and the layers `x` and `y` hold the
 #'   true ones.
+#' @inherit gevfit references
 #' @examplesIf requireNamespace("terra", quietly = TRUE)
 #' # The twelve simulated stations, laid out as a grid.
 #' maxima <- terra::rast(nrows = 3, ncols = 4, nlyrs = 100,

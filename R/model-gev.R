@@ -8,6 +8,10 @@
 #' Data and covariates are standardised inside, so units and calendar years need no care. The
 #' likelihood is unbounded for shapes below -1: estimates stay at or above it, and one on that limit
 #' has the status `"boundary"`. A shape beyond -0.5 or 0.5 is implausible for rainfall, and warns.
+#' So does a maximum that looks like a code for a missing value, such as 9999 or a lone 0.
+#'
+#' On new data a term keeps what it learnt from the fitted rows, so `I(year - mean(year))` is safe.
+#' One that cannot, such as `rank(year)`, is refused there.
 #'
 #' @param formula Formula: the block maxima on the left, the location's terms on the right. As in
 #'   [lm()], it may have factors, interactions, [poly()], splines and [offset()].

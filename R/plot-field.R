@@ -23,6 +23,7 @@
 #' @param u Numeric vector of levels for `"chi"`.
 #' @param ... Unused.
 #' @return A ggplot.
+#' @inherit brfit references
 #' @examples
 #' set.seed(1)
 #' index <- rnorm(60)

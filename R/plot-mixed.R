@@ -15,6 +15,7 @@
 #' @inheritParams weights.cloudburst_mixed
 #' @param ... Passed on, for the other types.
 #' @return A ggplot.
+#' @inherit mfgev references
 #' @examples
 #' set.seed(1)
 #' fit <- mfgev(y ~ mf(x), simulate_mfgev(sites = 6), block = ~block)

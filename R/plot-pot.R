@@ -17,6 +17,7 @@
 #' @param thresholds Numeric vector for `"stability"` and `"mean_excess"`. By default they run from
 #'   one with ten times the fit's exceedances to one with about 20 left.
 #' @return A ggplot.
+#' @inherit pgev references
 #' @examples
 #' fit <- potfit(prcp ~ 1, simulated_daily, quantile = 0.99, time = ~date)
 #' plot(fit, type = "stability")

@@ -11,6 +11,7 @@
 #' @param level Number: the probability of the set, or of the QQ plot's band.
 #' @param ... Unused.
 #' @return A ggplot. Crosses on a map are stations that were left out.
+#' @inherit pgev references
 #' @examples
 #' set.seed(1)
 #' invented <- data.frame(lon = runif(80, -80, -70), lat = runif(80, 40, 45), std.error = 0.2)

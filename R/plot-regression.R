@@ -17,6 +17,7 @@
 #' @inheritParams return_level
 #' @param ... Unused.
 #' @return A ggplot.
+#' @inherit gevfit references
 #' @examples
 #' fit <- pgev(max_mm ~ temp, subset(simulated_maxima, station == "SIM01"))
 #' plot(fit, against = ~year)

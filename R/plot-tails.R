@@ -15,6 +15,7 @@
 #'   smallest level by default, and the others all.
 #' @inheritParams return_level.cloudburst_tail
 #' @return A ggplot.
+#' @inherit tailfit references
 #' @examples
 #' set.seed(1)
 #' rain <- data.frame(prcp = ceiling(rweibull(13000, 0.6, 15)) / 10)

@@ -20,6 +20,7 @@
 #' @param ... Unused.
 #' @return The fit with `$bootstrap`, as for [bootfit()], and in it the `design_effect` of each row
 #'   of `tidy()`.
+#' @inherit tailfit references
 #' @examples
 #' set.seed(1)
 #' rain <- data.frame(date = as.Date("1991-01-01") + sample(10957, 13000, replace = TRUE),

@@ -26,6 +26,7 @@
 #' @param ... Unused.
 #' @return A data frame: the `by` columns, `p`, `family`, `period` or `value`, then `estimate`,
 #'   `lower` and `upper`. A result that lies below the fitted tail warns.
+#' @inherit tailfit references
 #' @examples
 #' set.seed(1)
 #' rain <- data.frame(prcp = ceiling(rweibull(13000, 0.6, 15)) / 10)

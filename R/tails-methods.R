@@ -25,6 +25,7 @@
 #' * `predict()`: each tail's probability that a wet hour exceeds each `amount`, as `.fitted`.
 #' * `simulate()`: records of as many wet amounts, from one site's tail at one `p` and `family`.
 #'   Only their top share `p` resembles the data.
+#' @inherit tailfit references
 #' @examples
 #' set.seed(1)
 #' rain <- data.frame(prcp = ceiling(rweibull(13000, 0.6, 15)) / 10)

@@ -19,6 +19,7 @@
 #' @param ... Passed on by `loo()`, and else unused.
 #' @return `log_lik()` gives a matrix with a row for each draw, chain after chain, and a column for
 #'   each year. `as.array()` has the dimensions iteration, chain and variable.
+#' @inherit hmev references
 #' @examples
 #' fit <- gevfit(max_mm ~ 1, subset(simulated_maxima, station == "SIM01"), method = "bayes")
 #' head(as.matrix(fit))

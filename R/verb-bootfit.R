@@ -19,6 +19,7 @@
 #' @param ... Passed to methods.
 #' @return The fit, with `$bootstrap`: a list of `coefficients` (one column for each replicate),
 #'   `type`, the counts `failed` and `boundary`, and with `choose_start` the starts `mf_start`.
+#' @inherit gevfit references
 #' @examples
 #' set.seed(1)
 #' fit <- bootfit(gevfit(max_mm ~ 1, subset(simulated_maxima, station == "SIM01")))

@@ -12,6 +12,7 @@
 #' @return As for [lm()]; `vcov()` is the inverse of the observed information. For a fit with `by`,
 #'   `coef()` has a row and `vcov()` a slice for each site, `confint()` is a data frame, and
 #'   `logLik()` and `nobs()` are totals over the sites that have a fit.
+#' @inherit gevfit references
 #' @examples
 #' fit <- gevfit(max_mm ~ temp, subset(simulated_maxima, station == "SIM01"))
 #' coef(fit)

@@ -97,6 +97,7 @@ field_coefficient_intervals <- function(fit, level, method, bias_correct = FALSE
 #'   `residuals()` the value on the standard Gumbel scale, and `augment()` adds both. In `tidy()`,
 #'   `std.error` is the replicates' standard deviation if the method is `"boot"`; Wald's test is
 #'   given for the terms of formulas only.
+#' @inherit brfit references
 #' @examples
 #' set.seed(1)
 #' maxima <- simulate_field(40, expand.grid(x = 1:4, y = 1:4), range = 2)

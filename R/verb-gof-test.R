@@ -10,6 +10,7 @@
 #' @inheritParams bootfit
 #' @return An `htest`; for a fit with `by`, a data frame with `statistic`, `p.value` and the number
 #'   of `replicates` that could be refitted.
+#' @inherit gevfit references
 #' @examples
 #' set.seed(1)
 #' gof_test(gevfit(max_mm ~ temp, subset(simulated_maxima, station == "SIM01")))

@@ -15,6 +15,7 @@
 #'   `simulate()` makes each record from its own draw, with new yearly scales and shapes. Maxima and
 #'   counts have a column for each record; a year without events has the threshold as its maximum.
 #'   Events come as a long table of `sim`, `year` and `amount`.
+#' @inherit hmev references
 #' @examples
 #' fit <- hmev(prcp ~ 1, simulated_daily, time = ~date)
 #' head(augment(fit))

@@ -18,6 +18,7 @@
 #' @inheritParams predict.cloudburst_ml
 #' @param ... Passed on to the method for likelihood fits.
 #' @return As for [other fits][predict.cloudburst_ml].
+#' @inherit pgev references
 #' @examples
 #' fit <- potfit(prcp ~ 1, simulated_daily, threshold = 50, time = ~date)
 #' head(augment(fit))

@@ -11,6 +11,7 @@
 #'   `excess_scale`. `fitted()` gives the medians, since the mean need not exist. `residuals()` are
 #'   on the standard Gumbel scale. `simulate()` gives a data frame with a column for each record.
 #'   Without `newdata`, rows are in the order of the data.
+#' @inherit gevfit references
 #' @examples
 #' fit <- pgev(max_mm ~ temp, subset(simulated_maxima, station == "SIM01"))
 #' predict(fit, data.frame(temp = c(0, 1)))

@@ -27,6 +27,7 @@
 #'       set: together, they differ from the common trend.}
 #'     \item{`.note`}{Why a station was left out, or that it shares its place.}
 #'   }
+#' @inherit pgev references
 #' @examples
 #' set.seed(1)
 #' invented <- data.frame(lon = runif(80, -80, -70), lat = runif(80, 40, 45), std.error = 0.2)

@@ -20,6 +20,7 @@
 #' @return A data frame: the `by` columns, the covariates, `period` or `value`, then `estimate`,
 #'   `lower` and `upper`. A limit that the data do not bound is infinite; one that could not be
 #'   found is `NA`, with a warning.
+#' @inherit gevfit references
 #' @examples
 #' fit <- pgev(max_mm ~ temp, subset(simulated_maxima, station == "SIM01"))
 #' return_level(fit, c(10, 100), newdata = data.frame(temp = c(0, 1)))

@@ -15,6 +15,7 @@
 #' @return A data frame with a row for each fitted station: the `by` columns, the other columns of
 #'   `stations`, and `term`, `estimate`, `std.error`, `status` and `message`. Stations that have no
 #'   estimate or standard error, or are not in `stations`, get `NA` and a warning.
+#' @inherit pgev references
 #' @examples
 #' fits <- pgev(max_mm ~ temp, simulated_maxima, by = ~station)
 #' invented <- data.frame(station = names(fits), lon = -79 + 1:12 / 2, lat = 41 + sin(1:12))

@@ -8,6 +8,7 @@
 #' @param ... Unused.
 #' @return `summary()` returns a list of `heading`, the data frame `coefficients`, and the character
 #'   vector `meaning`.
+#' @inherit gevfit references
 #' @examples
 #' summary(pgev(max_mm ~ temp, subset(simulated_maxima, station == "SIM01")))
 #' summary(pgev(max_mm ~ temp, simulated_maxima, by = ~station))

@@ -10,6 +10,7 @@
 #'   with Wald's test; [anova()] gives the more reliable likelihood-ratio test. `glance()` has a row
 #'   for each site, with its `status` and `message`. `augment()` adds `.fitted` (the median),
 #'   `.resid` and the columns of [predict()][predict.cloudburst_ml] to the data.
+#' @inherit gevfit references
 #' @examples
 #' fits <- pgev(max_mm ~ temp, simulated_maxima, by = ~station)
 #' head(tidy(fits, conf.int = TRUE))

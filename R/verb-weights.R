@@ -15,6 +15,7 @@
 #'   matrix with a row for each site. For several covariates and no `term`, a list of these. With
 #'   `conf.int`, a data frame of `term`, `column`, `label`, `estimate`, `lower` and `upper`.
 #'   [glance()] gives the start of each covariate.
+#' @inherit mfgev references
 #' @examples
 #' set.seed(1)
 #' fit <- mfgev(y ~ mf(x), simulate_mfgev(), block = ~block)

@@ -46,3 +46,7 @@ row, with \code{NA} for the maximum, and a message counts such blocks.
 head(block_maxima(prcp ~ 1, simulated_daily, time = ~date))
 head(block_maxima(prcp ~ 1, simulated_daily, time = ~date, block = "season"))
 }
+\references{
+Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+}

@@ -36,3 +36,13 @@ calendar, and counts missing values.
 \examples{
 head(blockmaxxer(simulated_daily, which = "prcp", blocks = format(simulated_daily$date, "\%Y")))
 }
+\references{
+Coles, S. (2001) \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+
+Gilleland, E. and Katz, R. W. (2016) extRemes 2.0: an extreme value analysis package in R.
+\emph{Journal of Statistical Software} 72(8).
+
+Martins, E. S. and Stedinger, J. R. (2000) Generalized maximum-likelihood generalized
+extreme-value quantile estimators for hydrologic data. \emph{Water Resources Research} 36, 737-744.
+}

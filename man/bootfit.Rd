@@ -53,3 +53,7 @@ fit <- bootfit(gevfit(max_mm ~ 1, subset(simulated_maxima, station == "SIM01")))
 confint(fit)
 return_level(fit, 100)
 }
+\references{
+Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+}

@@ -46,3 +46,8 @@ rain <- data.frame(date = as.Date("1991-01-01") + sample(10957, 13000, replace =
 fit <- bootfit(tailfit(prcp ~ 1, rain, p = 0.01, hours = 30 * 8766, time = ~date))
 confint(fit)
 }
+\references{
+Papalexiou, S. M., AghaKouchak, A. and Foufoula-Georgiou, E. (2018). A diagnostic
+framework for understanding climatology of tails of hourly precipitation extremes in the United
+States. \emph{Water Resources Research}, 54, 6725-6738. \doi{10.1029/2018WR022732}
+}

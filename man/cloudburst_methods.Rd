@@ -51,3 +51,7 @@ coef(fit)
 confint(fit)
 AIC(fit, update(fit, . ~ 1))
 }
+\references{
+Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+}

@@ -74,3 +74,8 @@ fit <- regional_trend(estimate ~ 1, invented, smoothness = 1.5)
 confint(fit)
 head(subset(augment(fit), .avoids))
 }
+\references{
+Olafsdottir, H. K., Rootzen, H. and Bolin, D. (2021). Extreme rainfall events in the
+northeastern United States become more frequent with rising temperatures, but their intensity
+distribution remains stable. \emph{Journal of Climate}, 34, 8863-8877.
+}

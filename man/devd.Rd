@@ -138,3 +138,13 @@ qevd(0.99, loc = 40, scale = 12, shape = 0.1)
 rlevd(100, scale = 10, shape = 0.1, threshold = 30, type = "GP", rate = 0.01)
 levd(revd(50, 40, 12, 0.1), location = 40, scale = 12, shape = 0.1)
 }
+\references{
+Coles, S. (2001) \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+
+Gilleland, E. and Katz, R. W. (2016) extRemes 2.0: an extreme value analysis package in R.
+\emph{Journal of Statistical Software} 72(8).
+
+Martins, E. S. and Stedinger, J. R. (2000) Generalized maximum-likelihood generalized
+extreme-value quantile estimators for hydrologic data. \emph{Water Resources Research} 36, 737-744.
+}

@@ -98,3 +98,7 @@ confint(fit)
 predict(fit, type = "range", bias_correct = TRUE)
 glance(fit)
 }
+\references{
+Koh, J., Koch, E. and Davison, A. C. Space-time extremes of severe US thunderstorm
+environments.
+}

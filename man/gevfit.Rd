@@ -53,6 +53,10 @@ linear in covariates. A positive shape is a heavy tail.
 Data and covariates are standardised inside, so units and calendar years need no care. The
 likelihood is unbounded for shapes below -1: estimates stay at or above it, and one on that limit
 has the status \code{"boundary"}. A shape beyond -0.5 or 0.5 is implausible for rainfall, and warns.
+So does a maximum that looks like a code for a missing value, such as 9999 or a lone 0.
+
+On new data a term keeps what it learnt from the fitted rows, so \code{I(year - mean(year))} is safe.
+One that cannot, such as \code{rank(year)}, is refused there.
 }
 \examples{
 station <- subset(simulated_maxima, station == "SIM01")

@@ -36,3 +36,7 @@ residuals' mean correlation. A chosen start of an \code{\link[=mf]{mf()}} term i
 set.seed(1)
 gof_test(gevfit(max_mm ~ temp, subset(simulated_maxima, station == "SIM01")))
 }
+\references{
+Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+}

@@ -99,3 +99,7 @@ fits <- gridfit(prcp ~ temp, maxima, "pgev", covariates = simulated_maxima[1:100
 fits[[c("rate:temp", "level_100")]]
 \dontshow{\}) # examplesIf}
 }
+\references{
+Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+}

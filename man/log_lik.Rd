@@ -53,3 +53,7 @@ fit <- gevfit(max_mm ~ 1, subset(simulated_maxima, station == "SIM01"), method =
 head(as.matrix(fit))
 dim(log_lik(fit))
 }
+\references{
+Zorzetto, E., Canale, A. and Marani, M. (2020). Bayesian non-asymptotic extreme value
+models for environmental data. Preprint of 26 May 2020.
+}

@@ -79,3 +79,8 @@ maxima <- mf_aggregate(wet ~ 1, daily, time = ~date, block = "year", within = "m
 round(head(maxima$wet, 3), 2)
 mfgev(prcp ~ mf(wet, "uniform"), maxima)
 }
+\references{
+Dupuis, D. J. and Trapin, L. (2023). Mixed-frequency extreme value regression:
+estimating the effect of mesoscale convective systems on extreme rainfall intensity. \emph{Annals of
+Applied Statistics}, 17.
+}

@@ -75,3 +75,7 @@ fit <- brfit(z ~ index, maxima, ~x + y, ~time, margins = "frechet", max_dist = 3
 plot(fit, by = ~index > 0)
 plot(fit, "range")
 }
+\references{
+Koh, J., Koch, E. and Davison, A. C. Space-time extremes of severe US thunderstorm
+environments.
+}

@@ -53,3 +53,8 @@ fit <- mfgev(y ~ mf(x), simulate_mfgev(sites = 6), block = ~block)
 plot(fit)
 plot(fit, type = "qq", site = ~site)
 }
+\references{
+Dupuis, D. J. and Trapin, L. (2023). Mixed-frequency extreme value regression:
+estimating the effect of mesoscale convective systems on extreme rainfall intensity. \emph{Annals of
+Applied Statistics}, 17.
+}

@@ -56,3 +56,7 @@ fit <- pgev(max_mm ~ temp, subset(simulated_maxima, station == "SIM01"))
 plot(fit, against = ~year)
 plot(fit, type = "return_level", newdata = data.frame(temp = 1))
 }
+\references{
+Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+}

@@ -63,3 +63,8 @@ fit <- potfit(prcp ~ 1, simulated_daily, quantile = 0.99, time = ~date)
 plot(fit, type = "stability")
 plot(fit, type = "mean_excess")
 }
+\references{
+Olafsdottir, H. K., Rootzen, H. and Bolin, D. (2021). Extreme rainfall events in the
+northeastern United States become more frequent with rising temperatures, but their intensity
+distribution remains stable. \emph{Journal of Climate}, 34, 8863-8877.
+}

@@ -33,3 +33,8 @@ invented <- data.frame(lon = runif(80, -80, -70), lat = runif(80, 40, 45), std.e
 invented$estimate <- 0.5 + 0.3 * sin(invented$lon) + rnorm(80, sd = 0.2)
 plot(regional_trend(estimate ~ 1, invented, smoothness = 1.5), type = "probability")
 }
+\references{
+Olafsdottir, H. K., Rootzen, H. and Bolin, D. (2021). Extreme rainfall events in the
+northeastern United States become more frequent with rising temperatures, but their intensity
+distribution remains stable. \emph{Journal of Climate}, 34, 8863-8877.
+}

@@ -58,3 +58,8 @@ fit <- tailfit(prcp ~ 1, rain, p = c(0.1, 0.01), hours = 30 * 8766)
 plot(fit)
 plot(fit, type = "return_level")
 }
+\references{
+Papalexiou, S. M., AghaKouchak, A. and Foufoula-Georgiou, E. (2018). A diagnostic
+framework for understanding climatology of tails of hourly precipitation extremes in the United
+States. \emph{Water Resources Research}, 54, 6725-6738. \doi{10.1029/2018WR022732}
+}

@@ -56,3 +56,7 @@ fit <- hmev(prcp ~ 1, simulated_daily, time = ~date)
 head(augment(fit))
 head(simulate(fit, 3, seed = 1))
 }
+\references{
+Zorzetto, E., Canale, A. and Marani, M. (2020). Bayesian non-asymptotic extreme value
+models for environmental data. Preprint of 26 May 2020.
+}

@@ -44,3 +44,7 @@ predict(fit, data.frame(temp = c(0, 1)))
 head(residuals(fit))
 head(simulate(fit, 3, seed = 1))
 }
+\references{
+Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+}

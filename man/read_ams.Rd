@@ -33,3 +33,7 @@ between fixed observation periods and moving windows.
 maxima <- read_ams(system.file("extdata", "simulated-ams.txt", package = "cloudburst"))
 head(maxima)
 }
+\references{
+NOAA National Weather Service. \emph{NOAA Atlas 14: Precipitation-Frequency Atlas of the
+United States}.
+}

@@ -32,3 +32,8 @@ the content, as in \code{\link[=read_rain]{read_rain()}}.
 \examples{
 read_stations(system.file("extdata", "simulated-stations.txt", package = "cloudburst"))
 }
+\references{
+Menne, M. J., Durre, I., Vose, R. S., Gleason, B. E. and Houston, T. G. (2012). An
+overview of the Global Historical Climatology Network-Daily database. \emph{Journal of Atmospheric
+and Oceanic Technology}, 29, 897-910. \doi{10.1175/JTECH-D-11-00103.1}
+}

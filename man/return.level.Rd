@@ -56,6 +56,16 @@ return.level(fevd(max_mm, station))
 trend <- fevd(max_mm, station, location.fun = ~temp)
 return.level(trend, c(10, 100), newdata = data.frame(temp = c(0, 1)))
 }
+\references{
+Coles, S. (2001) \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+
+Gilleland, E. and Katz, R. W. (2016) extRemes 2.0: an extreme value analysis package in R.
+\emph{Journal of Statistical Software} 72(8).
+
+Martins, E. S. and Stedinger, J. R. (2000) Generalized maximum-likelihood generalized
+extreme-value quantile estimators for hydrologic data. \emph{Water Resources Research} 36, 737-744.
+}
 \seealso{
 \code{\link[=return_level]{return_level()}}, which gives a data frame.
 }

@@ -51,3 +51,7 @@ fit <- pgev(max_mm ~ temp, subset(simulated_maxima, station == "SIM01"))
 return_level(fit, c(10, 100), newdata = data.frame(temp = c(0, 1)))
 exceedance_prob(fit, 150, newdata = data.frame(temp = c(0, 1)))
 }
+\references{
+Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+}

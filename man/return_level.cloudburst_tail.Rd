@@ -90,3 +90,8 @@ fit <- bootfit(tailfit(prcp ~ 1, rain, p = 0.01, hours = 30 * 8766))
 return_level(fit, c(10, 100))
 exceedance_prob(fit, 80)
 }
+\references{
+Papalexiou, S. M., AghaKouchak, A. and Foufoula-Georgiou, E. (2018). A diagnostic
+framework for understanding climatology of tails of hourly precipitation extremes in the United
+States. \emph{Water Resources Research}, 54, 6725-6738. \doi{10.1029/2018WR022732}
+}

@@ -54,3 +54,8 @@ trends <- station_trends(fits, invented)
 head(trends)
 plot(trends)
 }
+\references{
+Olafsdottir, H. K., Rootzen, H. and Bolin, D. (2021). Extreme rainfall events in the
+northeastern United States become more frequent with rising temperatures, but their intensity
+distribution remains stable. \emph{Journal of Climate}, 34, 8863-8877.
+}

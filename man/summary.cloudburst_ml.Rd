@@ -34,3 +34,7 @@ mean. For a fit with \code{by} it describes the spread of the estimates over the
 summary(pgev(max_mm ~ temp, subset(simulated_maxima, station == "SIM01")))
 summary(pgev(max_mm ~ temp, simulated_maxima, by = ~station))
 }
+\references{
+Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+}

@@ -40,3 +40,7 @@ head(tidy(fits, conf.int = TRUE))
 head(glance(fits))
 head(augment(fits))
 }
+\references{
+Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
+Springer.
+}

@@ -89,3 +89,8 @@ glance(fit)
 summary(fit)
 predict(fit, data.frame(prcp = 50))
 }
+\references{
+Papalexiou, S. M., AghaKouchak, A. and Foufoula-Georgiou, E. (2018). A diagnostic
+framework for understanding climatology of tails of hourly precipitation extremes in the United
+States. \emph{Water Resources Research}, 54, 6725-6738. \doi{10.1029/2018WR022732}
+}

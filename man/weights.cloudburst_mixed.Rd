@@ -44,3 +44,8 @@ fit <- mfgev(y ~ mf(x), simulate_mfgev(), block = ~block)
 round(weights(fit), 3)
 head(weights(fit, conf.int = TRUE))
 }
+\references{
+Dupuis, D. J. and Trapin, L. (2023). Mixed-frequency extreme value regression:
+estimating the effect of mesoscale convective systems on extreme rainfall intensity. \emph{Annals of
+Applied Statistics}, 17.
+}
