@@ -14,8 +14,8 @@
 #' @param method String, for likelihood fits: `"profile"` likelihood, the `"delta"` method (quick,
 #'   but too low at the upper end for long periods), `"boot"` percentiles, or `"none"`. The default
 #'   is `"boot"` where [bootfit()] has attached replicates, `"delta"` for pooled sites,
-#'   and else `"profile"`. Beyond the length of the record only the profile holds its level, so the
-#'   other two defaults warn there.
+#'   and else `"profile"`. The first two defaults are too narrow beyond the length of the record,
+#'   and warn there.
 #' @param ... Passed to methods.
 #' @return A data frame: the `by` columns, the covariates, `period` or `value`, then `estimate`,
 #'   `lower` and `upper`. A limit that the data do not bound is infinite; one that could not be

@@ -32,8 +32,8 @@ annual maxima or a \code{\link[=potfit]{potfit()}}. With the \code{by} columns, 
 \item{method}{String, for likelihood fits: \code{"profile"} likelihood, the \code{"delta"} method (quick,
 but too low at the upper end for long periods), \code{"boot"} percentiles, or \code{"none"}. The default
 is \code{"boot"} where \code{\link[=bootfit]{bootfit()}} has attached replicates, \code{"delta"} for pooled sites,
-and else \code{"profile"}. Beyond the length of the record only the profile holds its level, so the
-other two defaults warn there.}
+and else \code{"profile"}. The first two defaults are too narrow beyond the length of the record,
+and warn there.}
 
 \item{duration}{Number of blocks that each row stands for: 10 for decades, or 1 / 12 for the
 months of a \code{\link[=potfit]{potfit()}} with seasonal terms.}
