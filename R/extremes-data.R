@@ -18,6 +18,10 @@ fevd_table <- function(data) {
 #' @return `x`; whether it is `in_data`; and if so a `formula` for it.
 #' @noRd
 fevd_response <- function(x, expression, table, caller) {
+  if (is.name(expression) && as.character(expression) %in% names(table)) {
+    return(list(x = series_values(.subset2(table, as.character(expression))), in_data = TRUE,
+                formula = response_formula(expression, caller)))
+  }
   if (!is.null(table)) {
     used <- all.names(expression)
     if (any(used %in% names(table)) && !any(used %in% c("~", "$", "[", "[["))) {
@@ -82,22 +86,38 @@ fevd_formulas <- function(formulas, type, method) {
 #' @return A model frame, or a plain list with a `terms` attribute.
 #' @noRd
 fevd_frame <- function(formula, table, name) {
-  used <- all.names(formula)
-  if (length(unclass(formula)) == 2 && all(match(used, c("~", "+", names(table)), 0L))) {
-    terms <- stats::terms.formula(formula)
-    about <- attributes(terms)
-    if (about$intercept == 1 && identical(about$order, rep.int(1L, length(about$variables) - 1))) {
-      columns <- with_context(eval(about$variables, table, about$.Environment),
-                              paste("Cannot evaluate the formula for the", name))
-      if (all(vapply(columns, is_plain_column, NA, .row_names_info(table, 2L)))) {
-        return(`attributes<-`(columns, list(names = about$term.labels, terms = terms)))
-      }
+  labels <- summed_names(right_side(unclass(formula)))
+  if (length(unclass(formula)) == 2 && !anyNA(match(labels, names(table))) &&
+        !anyDuplicated.default(labels)) {
+    columns <- .subset(table, labels)
+    if (all(vapply(columns, is_plain_column, NA))) {
+      return(`attr<-`(columns, "terms", plain_terms(formula, labels)))
     }
   }
   part_frame(formula, table, name)
 }
 
-is_plain_column <- function(x, n) is.numeric(x) && is.null(dim(x)) && length(x) == n
+# The names in a sum such as `a + b`, with NA for any other term.
+summed_names <- function(side) {
+  if (is.name(side)) {
+    return(as.character(side))
+  }
+  is_sum <- is.call(side) && length(side) == 3 && identical(side[[1]], quote(`+`))
+  if (is_sum) c(summed_names(side[[2]]), summed_names(side[[3]])) else NA_character_
+}
+
+known_terms <- new.env(parent = emptyenv())
+
+# Such terms read only columns, so a loop over cells can share them.
+plain_terms <- function(formula, labels) {
+  key <- paste(labels, collapse = "\n")
+  if (is.null(known_terms[[key]])) {
+    known_terms[[key]] <- stats::terms.formula(`environment<-`(formula, baseenv()))
+  }
+  known_terms[[key]]
+}
+
+is_plain_column <- function(x) is.numeric(x) && is.null(dim(x))
 
 fevd_part <- function(frame, rows) {
   if (is.null(frame)) {
@@ -124,7 +144,7 @@ fevd_part <- function(frame, rows) {
 #' @noRd
 fevd_rows <- function(x, table, formulas, threshold, weights, type, na.action) {
   n <- length(x)
-  if (!is.null(table) && nrow(table) != n) {
+  if (!is.null(table) && .row_names_info(table, 2L) != n) {
     abort("`x` has ", counted(n, "value"), " but `data` has ", counted(nrow(table), "row"), ".")
   }
   check_weights(weights, n)

@@ -10,7 +10,7 @@ kernels <- run_example("kernels")
 report("A `log` and an `exp`, each value", c(kernels["vector", 1], NA), "the C library",
        kernels["library", 1], "floor: 2.1 ns with AVX-512")
 report("GEV likelihood, gradient and Hessian, each value", c(kernels["gev", 1], NA))
-report("Brown-Resnick likelihood, gradient and Hessian, each pair and time",
+report("Brown-Resnick likelihood, gradient and Hessian, each of 918 pairs and 400 times",
        c(kernels["pair", 1], NA), target = "floor: 6.4 ns with AVX-512, without the Hessian")
 
 solvers <- run_example("optimisers")

@@ -15,10 +15,11 @@ const VALUES: usize = 400;
 
 /// The least of many short runs, which is the one that nothing disturbed.
 fn report(name: &str, values: usize, mut kernel: impl FnMut()) {
+    let calls = 8000_usize.div_ceil(values);
     let run = |_| {
         let start = Instant::now();
-        (0..20).for_each(|_| kernel());
-        start.elapsed().as_secs_f64() / (20 * values) as f64
+        (0..calls).for_each(|_| kernel());
+        start.elapsed().as_secs_f64() / (calls * values) as f64
     };
     println!("{name}\t{:e}", (0..500).map(run).fold(f64::INFINITY, f64::min));
 }
@@ -42,8 +43,8 @@ fn main() {
         black_box(likelihood.evaluate(black_box(&[-0.5, 0.0, 0.1]), &mut gradient, &mut hessian));
     });
 
-    let sites = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.5], [2.0, 1.0], [1.0, 2.5]];
-    let pairs = field::pairs_within(&sites, f64::INFINITY, 10).expect("ten pairs");
+    let sites: Vec<[f64; 2]> = (0..100).map(|i| [i / 10, i % 10].map(f64::from)).collect();
+    let pairs = field::pairs_within(&sites, 2.9, 1000).expect("the 918 pairs of the fit's bench");
     let gumbel: Vec<f64> =
         (0..sites.len() * VALUES).map(|_| gev.to_gumbel(gev.draw(&mut stream))).collect();
     let panel = field::Panel::new(&gumbel, &[1; VALUES]);
