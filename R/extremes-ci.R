@@ -61,7 +61,8 @@ ci.fevd <- function(x, alpha = 0.05, type = c("return.level", "parameter"), retu
   warn_ignored(..., .known = c("do.ci", "main", "xlab", "ylab", "xlim", "ylim", "col", "lwd"))
   level <- 1 - check_number(alpha, 0, 1, open = TRUE)
   is_default <- missing(method)
-  method <- if (!is_default && !is.null(method)) check_choice(method, ci_methods)
+  if (is_default) method <- NULL
+  if (!is.null(method)) method <- check_choice(method, c("normal", "boot", "proflik"))
   method <- fevd_interval_method(fit, method, "normal")
   asked <- if (check_choice(type, c("return.level", "parameter")) == "parameter") {
     asked_parameters(fit, which.par, tscale)
@@ -83,8 +84,6 @@ ci.fevd <- function(x, alpha = 0.05, type = c("return.level", "parameter"), retu
   new_ci(label_intervals(found, fit, asked, level, method, FUN), fit$call, ci_titles[[method]],
          level, R = if (method == "boot") R)
 }
-
-ci_methods <- c("normal", "boot", "proflik")
 
 ci_titles <- c(normal = "Normal Approx.", boot = "Parametric Bootstrap",
                proflik = "Profile Likelihood",

@@ -45,7 +45,7 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
   y <- response_alone(formula, data)
   keys <- list(site = check_formula(site, 1), time = check_formula(time, 1),
                block = block %||% time)
-  count <- check_count(B, 2, 1e7)
+  count <- check_size(B, 2)
   p <- check_number(p, 0, 0.9999)
   record <- complete_observations(y, data, keys)
   sites <- ncol(record$values)

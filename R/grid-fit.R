@@ -153,8 +153,7 @@ fit_grid_band <- function(request) {
   if (!is.null(job$rate)) problem$threshold <- fits$threshold
   status <- fits$status
   # A code such as 999.9 is exact only in the file's own unit, and to a float's digits.
-  factor <- if (is.na(request$reading$factor)) 1 else request$reading$factor
-  stored <- list(y = signif(problem$y / factor, 6), starts = problem$starts)
+  stored <- list(y = signif(problem$y / band$factor, 6), starts = problem$starts)
   doubts <- with_code_doubts(status_messages(statuses[status], fits), stored)
   status[status == 1 & !is.na(doubts)] <- 4L
   size <- length(job$labels)

@@ -79,7 +79,8 @@ millimetres_in <- function(units, step) {
 #' @param source A grid source.
 #' @param rows Integer range of y positions.
 #' @param reading List of `blocks` from `grid_years()`, `factor`, `max_missing` and `most_values`.
-#' @return `maxima`, a cells-by-years matrix, and the number of `impossible` values set aside.
+#' @return `maxima`, a cells-by-years matrix; the `factor` by which they were multiplied; and the
+#'   number of `impossible` values set aside.
 #' @noRd
 band_maxima <- function(source, rows, reading) {
   blocks <- reading$blocks
@@ -104,5 +105,5 @@ band_maxima <- function(source, rows, reading) {
   for (year in seq_along(allowed)) {
     maxima[blocks$steps[year] - present[, year] > allowed[year], year] <- NA
   }
-  list(maxima = maxima * factor, impossible = impossible)
+  list(maxima = maxima * factor, factor = factor, impossible = impossible)
 }

@@ -9,7 +9,7 @@
 #' @param chains,iter,warmup,target_accept As for `hmev()`.
 #' @noRd
 sampler_settings <- function(chains, iter, warmup, target_accept) {
-  iter <- check_count(iter, 40, 1e7)
+  iter <- check_size(iter, 40)
   warmup <- check_count(warmup %||% (iter %/% 2), 20, iter - 20, "warmup")
   list(chains = check_count(chains, 1, 1000), warmup = warmup, draws = iter - warmup,
        target_accept = check_number(target_accept, 0, 1, open = TRUE))

@@ -243,8 +243,9 @@ field_doubt <- function(fit) {
   values <- fit$problem$values
   times <- nrow(values)
   if (fit$problem$margins == "frechet") {
-    if (!is.na(frechet_doubt(values))) {
-      return(frechet_doubt(values))
+    doubt <- frechet_doubt(values)
+    if (!is.na(doubt)) {
+      return(doubt)
     }
   } else if (mean(values == 0, na.rm = TRUE) > 0.1) {
     return("over 10% of the maxima are 0, and such ties distort the dependence; use longer blocks")

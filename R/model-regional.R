@@ -66,7 +66,7 @@ regional_trend <- function(formula, data, se = ~std.error, coords = ~ lon + lat,
   limits <- check_numbers(smoothness, 0.1, 50)
   if (length(limits) > 2) refuse("smoothness", "one number or two", smoothness)
   limits <- range(limits)
-  draws <- check_count(draws, 100, 1e7)
+  draws <- check_size(draws, 100)
   sites <- split_sites(by, data)
   fit <- list(
     call = match.call(), formulas = list(trend = formula), coords = coords, data = data,

@@ -49,16 +49,6 @@ band_caption <- function(level) paste0("Band: ", 100 * level, "% pointwise inter
 #' @param residuals Numeric vector.
 #' @param level Number.
 #' @noRd
-# A plot always runs beyond the record, so its default band is not warned about. The MEV's band
-# would mislead at any length, and is left out.
-plotted_levels <- function(fit, period, newdata, level, method) {
-  if (inherits(fit, "cloudburst_ml")) method <- interval_method(fit, method)
-  if (inherits(fit, "cloudburst_mev") && fit$method == "mev") {
-    return(return_level(fit, period, newdata, B = 0))
-  }
-  do.call(return_level, c(list(fit, period, newdata, level), method = method))
-}
-
 gumbel_qq_table <- function(residuals, level) {
   observed <- sort(residuals)
   n <- length(observed)
@@ -78,6 +68,16 @@ plot_gumbel_qq <- function(residuals, level) {
     band_layer(fill = plot_colours[1]) +
     ggplot2::geom_abline(colour = plot_colours[1]) +
     observed_layer(ggplot2::aes(y = .data$observed))
+}
+
+# A plot always runs beyond the record, so its default band is not warned about. The MEV's band
+# would mislead at any length, and is left out.
+plotted_levels <- function(fit, period, newdata, level, method) {
+  if (inherits(fit, "cloudburst_ml")) method <- interval_method(fit, method)
+  if (inherits(fit, "cloudburst_mev") && fit$method == "mev") {
+    return(return_level(fit, period, newdata, B = 0))
+  }
+  do.call(return_level, c(list(fit, period, newdata, level), method = method))
 }
 
 plot_return_levels <- function(fit, period, newdata, level, method) {

@@ -52,7 +52,7 @@
 tail_success <- function(fit, nsim = 1000, resolution = NULL, ..., checkpoint = NULL) {
   check_dots_empty(...)
   check_both_families(fit)
-  nsim <- check_count(nsim, 10, 1e7)
+  nsim <- check_size(nsim, 10)
   gauges <- simulated_gauges(fit$census, resolution)
   if (!is.null(checkpoint)) check_string(checkpoint)
   tally <- function(p, truth) {

@@ -49,7 +49,7 @@ step_of_times <- function(times) {
     rows <- tabulate(dense_rank(times))
     return(if (all(rows == 1)) 24 else if (stats::median(rows) == 24) 1 else NA_real_)
   }
-  minutes <- round(diff(sort(as.double(as.POSIXct(times)))) / 60)
+  minutes <- round(diff(sort(as.double(times))) / 60)
   usual <- c(1440, 720, 360, 180, 120, 60, 30, 20, 15, 10, 6, 5, 2, 1)
   (Find(function(step) mean(minutes > 0 & minutes %% step == 0) > 0.9, usual) %||% NA_real_) / 60
 }

@@ -1,5 +1,5 @@
 # Writes tests/testthat/stored/format-N.rds for the current format version, unless it exists: a fit
-# of every kind with its answers, and a checkpoint of every kind of job with its result.
+# of every kind with its answers, and the checkpoints of `checkpointed_runs`.
 
 library(cloudburst)
 invisible(testthat::source_test_helpers("tests/testthat", globalenv()))

@@ -22,7 +22,7 @@ stored_answers <- function(fit) {
   lapply(answers, function(x) if (is.data.frame(x)) x$estimate else if (!is.character(x)) x)
 }
 
-# Every kind of job that takes a checkpoint. Each gives numbers that the chunks determine.
+# Jobs that take a checkpoint. Each gives numbers that the chunks determine.
 checkpointed_runs <- alist(
   gev = coef(gevfit(max_mm ~ temp, gev$data, by = ~station, checkpoint = folder)),
   pgev = coef(pgev(max_mm ~ temp, gev$data, by = ~station, checkpoint = folder)),
