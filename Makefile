@@ -12,10 +12,11 @@ override CLOUDBURST_DATA := $(shell cd "$(CLOUDBURST_DATA)" && pwd || echo "$(CL
 export CLOUDBURST_DATA
 endif
 
-.PHONY: demo test test-r test-rust setup install document lint check dist bench vignettes clean
+.PHONY: demo test test-r test-rust test-slurm setup install document lint check dist bench records vignettes site clean
 
 demo: install
-	Rscript tools/demo.R
+	Rscript tools/demo-trends.R
+	Rscript tools/demo-design.R
 
 test: test-rust test-r
 
@@ -25,6 +26,10 @@ test-rust: setup
 # FILTER=grid runs tests/testthat/test-*grid*.R only.
 test-r: install
 	Rscript tools/test.R $(FILTER)
+
+# Starts a Slurm of one node on 127.0.0.1, so it needs root, and is not part of CI.
+test-slurm: install
+	sh tools/test-slurm.sh
 
 setup:
 	@mkdir -p "$(LIBRARY)"
@@ -54,9 +59,19 @@ bench: install
 	$(CARGO) build $(CRATES) --release --locked --workspace --examples
 	Rscript bench/run.R $(ONLY)
 
+# Downloads from NOAA and NASA: see docs/records.md. ONLY="park gistemp" builds those parts only.
+# A table that is already there stays, unless RECORDS_FLAGS=--overwrite.
+records: install
+	Rscript inst/records/build.R "$(or $(CLOUDBURST_DATA),out/records)" $(ONLY) $(RECORDS_FLAGS)
+
 # ONLY=pgev knits vignettes/*pgev*.Rmd.orig only.
 vignettes: install
 	Rscript tools/knit-vignettes.R $(ONLY)
 
+site: install
+	@sh tools/setup.sh website
+	Rscript tools/site.R
+
+# The records take hours to download, so they stay.
 clean:
-	rm -rf out src/rust/target src/*.o src/*.so src/Makevars
+	rm -rf $(filter-out out/records,$(wildcard out/*)) src/rust/target src/*.o src/*.so src/Makevars

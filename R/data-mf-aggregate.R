@@ -1,8 +1,10 @@
-#' The matrix of a high-frequency covariate, from its series
+#' Average an hourly covariate by hour of the day, for each month
 #'
-#' Averages a series by site, calendar block, and time within the block, into the matrix column that
-#' [mf()] takes. With `onto`, [block_maxima()], `mf_aggregate()` and [mfgev()] lead from raw series
-#' to a fit.
+#' To ask which hours of a covariate drive each month's heaviest rain, [mfgev()] needs the
+#' covariate's mean at each hour of the day in each month. `mf_aggregate()` makes those means from a
+#' raw series, as a matrix with a row for each month (the *block*) and a column for each hour, which
+#' [mf()] takes. Other blocks and columns work alike, such as the months of each year. With `onto`,
+#' it adds the matrix to the result of [block_maxima()].
 #'
 #' A time step with no row is missing, just as `NA` is, and each mean is over the values that are
 #' there. A block that lacks more than `max_missing` allows, or has no value for one of the columns,

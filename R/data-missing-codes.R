@@ -34,9 +34,7 @@ with_code_doubts <- function(messages, problem) {
   }
   for (site in unique(findInterval(which(y %in% c(0, missing_codes)) - 1L, problem$starts))) {
     own <- y[site_span(problem$starts, site)]
-    # A year that was stored as dry lies far below the others; a dry month in a desert does not.
-    is_apart <- any(own > 0) && min(own[own > 0]) > 0.1 * stats::median(own)
-    codes <- intersect(range(own), c(if (is_apart && min(own) == 0) 0, missing_codes))
+    codes <- intersect(range(own), c(if (min(own) == 0 && zero_stands_apart(own)) 0, missing_codes))
     if (length(codes)) {
       messages[site] <- joined_doubts(messages[site], paste(
         "a maximum is", codes[1], "and may stand for a missing value; if so, make it NA"
@@ -45,3 +43,6 @@ with_code_doubts <- function(messages, problem) {
   }
   messages
 }
+
+# A year that was stored as dry lies far below the others; a dry month in a desert does not.
+zero_stands_apart <- function(y) any(y > 0) && min(y[y > 0]) > 0.1 * stats::median(y)

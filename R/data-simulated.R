@@ -1,10 +1,10 @@
 #' Simulated rainfall, for examples
 #'
-#' **These are not observations.** Both sets were simulated by `tools/simulate-data.R` in the source
-#' repository, from known models.
+#' Invented records to try the package on. **These are not observations.** Both sets were simulated
+#' from known models, by `tools/simulate-data.R` in the source repository.
 #'
 #' @format `simulated_maxima` has annual maxima at 12 invented stations for 1921 to 2020, from a
-#' PGEV model in which the log rate of storms rises by 0.6 for each degree and the shape is 0.1:
+#' [pgev()] model in which the log rate of storms rises by 0.6 for each degree and the shape is 0.1:
 #' \describe{
 #'   \item{station}{Character: `"SIM01"` to `"SIM12"`.}
 #'   \item{year}{Integer.}

@@ -1,8 +1,10 @@
 #' A smoothed temperature, as a covariate for the changing climate
 #'
-#' The paper's covariate: [lowess()] of the yearly mean temperature of the Northern Hemisphere, with
-#' that function's defaults. The curve depends on the years that it is given, most of all near their
-#' ends, so smooth one series once and use it for every station and scenario.
+#' To relate heavy rain to global warming, a model needs a temperature without its year-to-year
+#' noise. This smooths a yearly series as Olafsdottir, Rootzen and Bolin (2021) smoothed that of the
+#' Northern Hemisphere: by [lowess()], a moving local line, with that function's defaults. The curve
+#' depends on the years that it is given, most of all near their ends, so smooth one series once and
+#' use it for every station and scenario.
 #'
 #' @param formula Formula such as `anomaly ~ year`.
 #' @param data Data frame of the temperature series, such as one from [read_index()].

@@ -3,7 +3,7 @@
 #' @param prior,proposal Results of `users_function()`.
 #' @noRd
 estimate_by_sampling <- function(fit, initial, iter, prior, proposal) {
-  iter <- check_size(iter, 2)
+  iter <- as_count(iter, 2)
   engine <- fit$engine
   best <- estimate_by_likelihood(fit)
   if (best$status == "failed") abort("Cannot start the chain: ", best$message, ".")
@@ -106,70 +106,6 @@ chain_doubt <- function(draws, engine) {
   status_messages("ok", list(lowest_shape = shape, highest_shape = shape))
 }
 
-# The rows after the burn-in. The default would leave nothing of a short chain.
-kept_iterations <- function(fit, burn.in) {
-  if (fit$method != "Bayesian") abort("This needs a fit with `method = \"Bayesian\"`.")
-  n <- nrow(fit$results)
-  if (identical(burn.in, 499) && n <= 500) burn.in <- (n - 1) %/% 2
-  seq(check_count(burn.in, 0, n - 2) + 1, n)
-}
-
-# The coefficients, with a row for each draw.
-fevd_draws <- function(fit, burn.in) {
-  fit$results[kept_iterations(fit, burn.in), -ncol(fit$results), drop = FALSE]
-}
-
-is_postmode <- function(FUN) identical(FUN, "postmode") || identical(FUN, postmode)
-
-#' One value for each column of a function of the draws
-#' @param values Matrix with a row for each kept draw.
-#' @param FUN A function or its name, or `"postmode"`.
-#' @noRd
-summarise_draws_by <- function(values, fit, burn.in, FUN) {
-  if (is_postmode(FUN)) {
-    height <- rowSums(fit$chain.info[kept_iterations(fit, burn.in), c("loglik", "prior")])
-    return(colMeans(values[height == max(height), , drop = FALSE]))
-  }
-  if (identical(FUN, "mean")) {
-    return(colMeans(values))
-  }
-  apply(values, 2, with_context(match.fun(FUN), "Cannot use `FUN`"))
-}
-
-posterior_summary <- function(fit, burn.in, FUN) {
-  summarise_draws_by(as_parameters(fevd_draws(fit, burn.in), fit$engine), fit, burn.in, FUN)
-}
-
-#' Summaries of a Bayesian `fevd()` fit
-#'
-#' `postmode()` gives the draw with the highest posterior density. `findAllMCMCpars()` gives the
-#' distribution's parameters for every draw. `BayesFactor()` compares two models of the same data.
-#'
-#' A Bayes factor depends on the priors' widths however long the record is, so choose them with
-#' care. `"laplace"` is the Laplace-Metropolis estimate. `"harmonic"` is the harmonic mean of the
-#' likelihood, which is unstable and hardly feels the priors.
-#'
-#' @param x,m1,m2 Fits from [fevd()] with `method = "Bayesian"`.
-#' @param burn.in Whole number: the first draws to drop. For a chain of 500 or fewer, the default
-#'   drops the first half.
-#' @param qcov Matrix from [make.qcov()]; by default the fitted rows.
-#' @param FUN Function or its name: the centre of the Laplace approximation.
-#' @param method String.
-#' @param verbose,... Unused.
-#' @return `postmode()`: a named vector. `findAllMCMCpars()`: a matrix of `location`, `scale`,
-#'   `shape` and `threshold`, with 0 for what the model lacks, and a row for each draw and set of
-#'   covariates. `BayesFactor()`: an `"htest"` whose statistic is above 1 if it favours `m1`.
-#' @references Kass, R. E. and Raftery, A. E. (1995) Bayes factors. *Journal of the American
-#'   Statistical Association* 90, 773-795.
-#' @examples
-#' station <- subset(simulated_maxima, station == "SIM01")
-#' steady <- fevd(max_mm, station, method = "Bayesian")
-#' warming <- fevd(max_mm, station, location.fun = ~temp, method = "Bayesian")
-#' postmode(warming)
-#' BayesFactor(warming, steady)
-#' @export
-postmode <- function(x, burn.in = 499, verbose = FALSE, ...) UseMethod("postmode")
-
 #' @export
 postmode.fevd <- function(x, burn.in = 499, verbose = FALSE, ...) {
   posterior_summary(check_fevd(x), burn.in, "postmode")
@@ -202,7 +138,7 @@ BayesFactor <- function(m1, m2, burn.in = 499, FUN = "postmode",
                         method = c("laplace", "harmonic"), verbose = FALSE) {
   # nolint end
   labels <- c(expression_text(substitute(m1)), " ", expression_text(substitute(m2)))
-  method <- check_choice(method, c("laplace", "harmonic"))
+  method <- as_choice(method, c("laplace", "harmonic"))
   fits <- list(check_fevd(m1), check_fevd(m2))
   warn_unless_same_values(fits[[1]], fits[[2]])
   evidence <- vapply(fits, fevd_log_evidence, 0, burn.in, FUN, method)

@@ -1,20 +1,24 @@
 #' Confidence intervals, as extRemes gives them
 #'
-#' Intervals for the return levels or parameters of an [fevd()] fit. `ci()` also takes the results
-#' of [extremalindex()] and [xbooter()], and gives a normal interval for the mean of a numeric
-#' vector or of each column of a matrix.
+#' Says how far the true 100-year rainfall may be from the one that a record gives. `ci()` finds
+#' intervals for the *return levels* of an [fevd()] fit, the amounts that are exceeded once in so
+#' many years, or for its parameters. It also takes the results of [extremalindex()] and
+#' [xbooter()], and gives a normal interval for the mean of a numeric vector or of each column of a
+#' matrix.
 #'
-#' Likelihood fits have three methods, all of which work with covariates. `"normal"` is the delta
-#' method, whose upper limit is too low for long return periods. `"boot"` takes percentiles of
-#' refits to samples simulated from the fit. `"proflik"` finds where the profile likelihood crosses
-#' its cut-off, and needs no range. L-moment fits always use the bootstrap, and Bayesian fits the
-#' posterior's percentiles.
+#' Likelihood fits have three methods, all of which work with covariates. `"normal"` is the *delta
+#' method*: the estimate plus or minus about two standard errors, whose upper limit is too low for
+#' long return periods. `"boot"` is the *bootstrap*: percentiles of refits to records simulated from
+#' the fit. `"proflik"` is the *profile likelihood*: all the values that fit the record nearly as
+#' well as the best, found without a range to search. L-moment fits always use the bootstrap, and
+#' Bayesian fits the percentiles of their draws. See also [cloudburst_terms].
 #'
 #' Beyond the length of the record the normal and bootstrap intervals are too narrow, and a message
 #' says so the first time. The default stays as in extRemes, but prefer `"proflik"` there.
 #'
-#' For `"GP"` and `"Exponential"` fits the rate of exceedances counts as known; `"PP"` includes its
-#' uncertainty.
+#' The levels of `"GP"` and `"Exponential"` fits also rest on the rate of exceedances, and every
+#' method allows for its uncertainty (Coles 2001, section 4.3.3). Their count is taken as binomial
+#' in a whole series, and as Poisson where `x` holds only the peaks.
 #'
 #' @param x A fit, or another object named above.
 #' @param alpha Number: one minus the confidence level.
@@ -34,6 +38,7 @@
 #' @param qcov,newdata The covariates, as a matrix from [make.qcov()] or as a data frame. By
 #'   default those of the fitted rows.
 #' @param qcov.base Matrix from [make.qcov()], whose return levels are subtracted.
+#' @param known.rate Logical: for a GP's levels, take the rate of exceedances as known?
 #' @param ... For a vector or matrix, passed to [mean()] and [var()].
 #' @return An object of class `"ci"`: the lower limit, estimate and upper limit, as a vector for one
 #'   quantity and a matrix for several. Return levels with covariates are always a matrix, which
@@ -56,26 +61,31 @@ ci.fevd <- function(x, alpha = 0.05, type = c("return.level", "parameter"), retu
                     which.par = NULL, R = 502, method = c("normal", "boot", "proflik"),
                     xrange = NULL, nint = 20, verbose = FALSE, tscale = FALSE,
                     return.samples = FALSE, FUN = "mean", burn.in = 499, ..., qcov = NULL,
-                    qcov.base = NULL, newdata = NULL) {
+                    qcov.base = NULL, newdata = NULL, known.rate = FALSE) {
   fit <- check_fevd(x)
+  known.rate <- as_flag(known.rate)
   warn_ignored(..., .known = c("do.ci", "main", "xlab", "ylab", "xlim", "ylim", "col", "lwd"))
   level <- 1 - check_number(alpha, 0, 1, open = TRUE)
   is_default <- missing(method)
   if (is_default) method <- NULL
-  if (!is.null(method)) method <- check_choice(method, c("normal", "boot", "proflik"))
+  if (!is.null(method)) method <- as_choice(method, c("normal", "boot", "proflik"))
   method <- fevd_interval_method(fit, method, "normal")
-  asked <- if (check_choice(type, c("return.level", "parameter")) == "parameter") {
+  asked <- if (as_choice(type, c("return.level", "parameter")) == "parameter") {
     asked_parameters(fit, which.par, tscale)
   } else {
     asked_levels(fit, return.period, qcov, qcov.base, newdata)
   }
-  if (check_flag(return.samples) && method == "boot") {
+  if (known.rate) asked$quantities$rate <- NULL
+  if (as_flag(return.samples) && method == "boot") {
     return(bootstrap_samples(fit, asked, R))
   }
   found <- if (is.null(asked$at)) {
     fevd_intervals(fit, asked$quantities, level, method, R, burn.in, FUN)
   } else {
-    level_intervals(fit, asked$at, return.period, asked$base, FALSE, level, method, R, burn.in, FUN)
+    levels_at <- function(rows) {
+      fevd_levels(fit, asked$at, return.period, asked$base, FALSE, rows, known.rate)
+    }
+    scenario_intervals(fit, asked$at, levels_at, asked$base, level, method, R, burn.in, FUN)
   }
   if (is_default && !is.null(asked$at)) advise_if_narrow(fit, method, max(return.period))
   if (isTRUE(verbose) && method == "proflik" && nrow(found) == 1) {
@@ -89,36 +99,12 @@ ci_titles <- c(normal = "Normal Approx.", boot = "Parametric Bootstrap",
                proflik = "Profile Likelihood",
                posterior = "Quantiles of MCMC Sample from Posterior Distribution")
 
-# These two say what is asked: its `quantities`, and the `labels` that their names start with.
-asked_parameters <- function(fit, which.par, tscale = FALSE) {
-  labels <- fit$engine$labels
-  position <- match(which.par %||% labels, if (is.numeric(which.par)) seq_along(labels) else labels)
-  if (anyNA(position) || !length(position)) {
-    refuse("which.par", paste0("from 1 to ", length(labels), ", or a parameter's name"), which.par)
-  }
-  if (check_flag(tscale)) {
-    if (has_location(fit$type) || !is.fixedfevd(fit)) abort("`tscale` needs a stationary GP fit.")
-    labels[1] <- "tscale"
-  }
-  list(quantities = fevd_parameters(fit, position, tscale), labels = labels[position])
-}
-
-asked_levels <- function(fit, period, qcov = NULL, qcov.base = NULL, newdata = NULL) {
-  if (is.null(qcov) && is.null(newdata) && !is.null(qcov.base)) {
-    warn("`qcov.base` needs `qcov` to compare with, and is used in its place.")
-    return(asked_levels(fit, period, qcov.base))
-  }
-  at <- fevd_scenarios(fit, qcov, newdata, use_blocks = TRUE)
-  base <- if (!is.null(qcov.base) && !is.fixedfevd(fit)) fevd_scenarios(fit, qcov.base)
-  list(at = at, base = base, quantities = fevd_levels(fit, at, period, base),
-       labels = rep(paste0(period, "-", fit$period.basis), each = at$n))
-}
-
 bootstrap_samples <- function(fit, asked, replicates) {
-  sets <- fevd_bootstrap(fit, replicates)
+  sets <- fevd_bootstrap(fit, replicates, asked$quantities)
   values <- fevd_values(fit, asked$quantities, sets)
   suffix <- if (!is.null(asked$at) && fit$method == "Lmoments") " level"
   colnames(values) <- paste0(asked$labels, suffix)
+  sets <- sets[, seq_along(fit$engine$labels), drop = FALSE]
   if (is.null(asked$at)) values else cbind(as_parameters(sets, fit$engine), values)
 }
 
@@ -182,13 +168,6 @@ print.ci <- function(x, ...) {
   invisible(x)
 }
 
-print_call <- function(call) writeLines(deparse(call, nlines = 6))
-
-bare_values <- function(x) {
-  attributes(x) <- attributes(x)[intersect(c("names", "dim", "dimnames"), names(attributes(x)))]
-  x
-}
-
 #' @export
 ci.numeric <- function(x, alpha = 0.05, ...) {
   level <- 1 - check_number(alpha, 0, 1, open = TRUE)
@@ -203,72 +182,3 @@ ci.numeric <- function(x, alpha = 0.05, ...) {
 
 #' @export
 ci.matrix <- ci.numeric
-
-#' The profile likelihood of an `fevd()` fit
-#'
-#' The greatest log-likelihood with one parameter or return level held at each of a range of
-#' values. [ci()] finds the interval that goes with it.
-#'
-#' @param object A fit from [fevd()] by `"MLE"` or `"GMLE"`.
-#' @inheritParams ci
-#' @param xrange Two numbers; by default a little more than the 99% interval.
-#' @param return.period,which.par One return period, or one parameter.
-#' @param nint Whole number of values.
-#' @param plot Logical: draw the profile?
-#' @param gr,method,lower,upper,control Accepted, and without effect.
-#' @param ... Passed to [plot()].
-#' @param qcov,newdata One set of covariates, for a return level that depends on them.
-#' @return The log-likelihoods, invisibly.
-#' @inherit fevd references
-#' @examples
-#' fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"))
-#' profliker(fit, return.period = 100)
-#' @export
-profliker <- function(object, type = c("return.level", "parameter"), xrange = NULL,
-                      return.period = 100, which.par = 1, nint = 20, plot = TRUE, gr = NULL,
-                      method = "BFGS", lower = -Inf, upper = Inf, control = list(), ...,
-                      qcov = NULL, newdata = NULL) {
-  fit <- check_likelihood_fit(object)
-  asked <- if (check_choice(type, c("return.level", "parameter")) == "parameter") {
-    asked_parameters(fit, which.par)
-  } else {
-    asked_levels(fit, return.period, qcov, NULL, newdata)
-  }
-  if (quantity_count(asked$quantities) != 1) {
-    abort("A profile is of one quantity: give one parameter, or one return period and, for a ",
-          "model with covariates, one row of `qcov` or `newdata`.")
-  }
-  invisible(profile_fevd(fit, asked, xrange, nint, check_flag(plot), NULL, NULL, ...))
-}
-
-check_likelihood_fit <- function(fit, name = deparse1(substitute(fit))) {
-  force(name)
-  fit <- check_fevd(fit, name)
-  if (!is.list(fit$results)) {
-    abort("`", name, "` must be fitted by MLE or GMLE, not by ", quoted(fit$method), ".")
-  }
-  fit
-}
-
-#' @param draw Logical: plot it?
-#' @param interval,level The result of `fevd_intervals()` and its level, to mark; or `NULL`.
-#' @noRd
-profile_fevd <- function(fit, asked, xrange, nint, draw, interval, level, ...) {
-  if (fit$status != "ok") abort("There is no profile, since ", fit$message, ".")
-  if (is.null(xrange)) {
-    wide <- suppressWarnings(fevd_intervals(fit, asked$quantities, 0.995, "proflik"))
-    xrange <- ifelse(is.finite(wide[c(1, 3)]), wide[c(1, 3)], wide[2] + c(-4, 4) * wide[4])
-  }
-  xrange <- range(check_numbers(xrange), interval[1:3], finite = TRUE)
-  grid <- seq(xrange[1], xrange[2], length.out = check_size(nint, 2))
-  heights <- fevd_inference(fit, "curve", length(grid), quantities = asked$quantities, grid = grid)
-  if (draw && any(is.finite(heights))) {
-    base_plot(grid, heights, list(...), type = "l", ylab = "Profile log-likelihood",
-              xlab = paste0(asked$labels, if (!is.null(asked$at)) " return level"))
-    if (!is.null(interval)) {
-      graphics::abline(h = -fit$results$value - stats::qchisq(level, 1) / 2, v = interval[1:3],
-                       lty = 2, col = plot_colours[1])
-    }
-  }
-  heights
-}

@@ -1,4 +1,4 @@
-# From the arguments of fevd() to its values, covariates, threshold and record length.
+# From the arguments of fevd() to its values and covariates.
 
 fevd_table <- function(data) {
   if (is.null(data)) {
@@ -47,23 +47,13 @@ response_formula <- function(expression, environment) {
   formula
 }
 
-#' A numeric series, with its attributes, from a vector or a table of one column
-#' @param x The argument's value.
-#' @param name String: the argument's name.
-#' @noRd
-series_values <- function(x, name = "x") {
-  if (is.data.frame(x) && length(x) == 1) x <- x[[1]]
-  if (!is.numeric(x)) refuse(name, "a numeric vector, or one numeric column", x)
-  if (length(x) == 0) abort("`", name, "` is empty: it has no values.")
-  if (is.null(dim(x))) x else c(x)
-}
-
 # Without its class, a formula is spared the search for methods.
 is_intercept_only <- function(formula) identical(right_side(unclass(formula)), 1)
 
 fevd_formulas <- function(formulas, type, method) {
   for (name in names(formulas)) {
     formula <- formulas[[name]]
+    if (is.null(formula) || identical(formula, 1)) formula <- constant_formula
     if (!inherits(formula, "formula")) refuse(paste0(name, ".fun"), "a formula", formula)
     if (!is_intercept_only(formula)) {
       applies <- switch(name, threshold = has_threshold(type), location = has_location(type),
@@ -147,7 +137,7 @@ fevd_rows <- function(x, table, formulas, threshold, weights, type, na.action) {
   if (!is.null(table) && .row_names_info(table, 2L) != n) {
     abort("`x` has ", counted(n, "value"), " but `data` has ", counted(nrow(table), "row"), ".")
   }
-  check_weights(weights, n)
+  weights <- fevd_weights(weights, n)
   built <- list(threshold = NULL, location = NULL, scale = NULL, shape = NULL)
   for (name in names(built)) {
     if (is_intercept_only(formulas[[name]])) next
@@ -170,18 +160,14 @@ fevd_rows <- function(x, table, formulas, threshold, weights, type, na.action) {
        built = lapply(built, fevd_part, kept))
 }
 
-check_weights <- function(weights, n) {
-  if (identical(weights, 1)) {
-    return(invisible())
+fevd_weights <- function(weights, n) {
+  if (identical(weights, 1) || is.null(weights)) {
+    return(1)
   }
-  if (!is.numeric(weights) || (length(weights) != 1 && length(weights) != n)) {
-    refuse("weights", "one number, or one for each value", weights)
-  }
+  if (is.logical(weights)) weights <- as.double(weights)
   check_numbers(if (length(weights) > 1) weights[!is.na(weights)] else weights, 0, name = "weights")
+  recycled(weights, n, "weights")
 }
-
-# `values` holds one value for all rows, or one for each.
-on_rows <- function(values, rows) if (length(values) > 1) values[rows] else values
 
 #' Apply the user's `na.action`
 #' @param used Named list of the variables that matter, the series first.
@@ -211,110 +197,6 @@ handle_missing <- function(used, na.action) {
   list(x = structure(x[complete], na.action = omitted), kept = which(complete))
 }
 
-#' The fields that describe the record, from `const.thresh` to `blocks`
-#' @param rows The result of `fevd_rows()`.
-#' @param varies Named logical: which formulas have covariates.
-#' @param stated Logical: did the user give `time.units` or `span`?
-#' @param na_name String: the name of `na.action`.
-#' @param type,threshold,time.units,span,blocks As in `fevd()`; `span` may be `NULL`.
-#' @noRd
-fevd_record <- function(rows, type, varies, threshold, time.units, span, blocks, stated, na_name) {
-  n <- length(rows$x)
-  record <- list(
-    const.loc = if (has_location(type)) !varies[["location"]], const.scale = !varies[["scale"]],
-    const.shape = !varies[["shape"]], n = n, na.action = na_name
-  )
-  if (!has_threshold(type)) {
-    if (!is.null(threshold)) {
-      warn("`threshold` is ignored: the ", type, " model is for block maxima. For values above a ",
-           "threshold, give `type = \"GP\"` or `type = \"PP\"`.")
-    }
-    return(record)
-  }
-  given <- threshold
-  threshold <- fevd_threshold(given, rows$built$threshold$design, rows$kept, length(rows$missing))
-  npy <- values_per_year(time.units)
-  if (!is.null(span)) npy <- length(rows$missing) / check_number(span, 0, open = TRUE)
-  rate <- sum(rows$x > threshold) / n
-  if (rate == 0) abort("No value exceeds the threshold: the largest is ", format(max(rows$x)), ".")
-  if (!is.null(blocks)) {
-    blocks <- fevd_blocks(blocks, given, rows$built$threshold, rows$table)
-    span <- blocks$nBlocks
-  } else if (!stated && all(rows$x >= threshold) && rate > 0.5) {
-    warn("No value is below the threshold, so `x` seems to hold only the exceedances. The default ",
-         "`time.units = \"days\"` then means one every day, and return levels are far too high: ",
-         "give the record's length in years as `span`, or pass the whole series.")
-  }
-  c(record, list(
-    const.thresh = all(threshold == threshold[1]), time.units = time.units,
-    span = span %||% ((n - 1) / npy), npy = npy, threshold = threshold, rate = rate, blocks = blocks
-  ))
-}
-
-#' One threshold, or one for each kept row
-#' @param threshold The user's numbers.
-#' @param design The design of `threshold.fun`, or `NULL`.
-#' @param kept Integer positions among the `n` rows.
-#' @noRd
-fevd_threshold <- function(threshold, design, kept, n) {
-  if (is.null(threshold)) abort("`threshold` is missing: this model fits the values above one.")
-  if (length(threshold) == n && n > 1) {
-    return(check_numbers(threshold[kept], name = "threshold"))
-  }
-  check_numbers(threshold)
-  size <- if (is.null(design)) 1 else ncol(design$x)
-  if (length(threshold) != 1 && length(threshold) != size) {
-    abort("`threshold` has ", counted(length(threshold), "value"), ": give one, one for each of ",
-          "the ", counted(n, "row"), ", or one for each coefficient of `threshold.fun`.")
-  }
-  if (is.null(design)) {
-    return(threshold)
-  }
-  structure(drop(design$x %*% rep_len(threshold, size)) + design$offset, coefficients = threshold)
-}
-
-values_per_year <- function(time.units) {
-  each <- c(days = 1, hours = 24, minutes = 1440, seconds = 86400) * 365.25
-  each <- c(each, months = 12, years = 1)
-  pieces <- strsplit(check_string(time.units), "/", fixed = TRUE)[[1]]
-  count <- if (length(pieces) == 2) suppressWarnings(as.double(pieces[1])) else 1
-  unit <- if (length(pieces) %in% 1:2) pmatch(trimws(pieces[length(pieces)]), names(each)) else NA
-  if (is.na(unit) || !is.finite(count) || count <= 0) {
-    refuse("time.units", "a unit such as \"days\", or a rate such as \"62/year\"", time.units)
-  }
-  count * each[[unit]]
-}
-
-#' The user's `blocks`, checked and with its defaults
-#' @param blocks A list.
-#' @param threshold The user's numbers.
-#' @param built The part and design of `threshold.fun`, or `NULL`.
-#' @param table The data, or `NULL`.
-#' @noRd
-fevd_blocks <- function(blocks, threshold, built, table) {
-  if (!is.list(blocks)) refuse("blocks", "a list", blocks)
-  blocks$data <- fevd_table(blocks[["data"]])
-  count <- blocks$nBlocks <- blocks$nBlocks %||% nrow(blocks[["data"]])
-  if (is.null(blocks[["data"]])) {
-    check_number(count, 0, open = TRUE, name = "blocks$nBlocks")
-  } else if (!isTRUE(count == nrow(blocks$data))) {
-    abort("`blocks$data` must have one row for each of the `blocks$nBlocks` blocks.")
-  }
-  blocks$weights <- blocks$weights %||% 1
-  blocks$proportionMissing <- blocks$proportionMissing %||% 0
-  threshold <- blocks$threshold %||% threshold
-  if (!is.null(built) && length(threshold) != count) {
-    design <- designs_at_data(list(built$part), table, blocks[["data"]], "blocks$data")[[1]]
-    threshold <- fevd_threshold(threshold, design, seq_len(count), count)
-  }
-  blocks$threshold <- as.vector(threshold)
-  for (name in c("threshold", "weights", "proportionMissing")) {
-    label <- paste0("blocks$", name)
-    check_numbers(blocks[[name]], if (name == "threshold") -Inf else 0,
-                  if (name == "proportionMissing") 1 else Inf, name = label)
-    if (!length(blocks[[name]]) %in% c(1, count)) {
-      refuse(label, "one number, or one for each block", blocks[[name]])
-    }
-  }
-  blocks
+complete_series <- function(x, na.action, name = "x") {
+  as.double(handle_missing(stats::setNames(list(series_values(x, name)), name), na.action)$x)
 }

@@ -1,5 +1,10 @@
 #' Tail dependence between two variables, or along a series
 #'
+#' Asks whether heavy rain at one gauge comes with heavy rain at another, or on the next day. Two
+#' variables are *tail dependent* if even their rarest values tend to come together. `chi` is the
+#' chance that one is extreme when the other is. Where that fades to 0 for rarer values, `chibar`
+#' tells how much of a link is left (Reiss and Thomas 2007).
+#'
 #' With \eqn{P} the share of pairs in which both values are above their own `u` quantile, `chi` is
 #' \eqn{P / (1 - u)} and `chibar` is \eqn{2 \log(1 - u) / \log P - 1}{2 log(1 - u) / log(P) - 1}.
 #' They are `1 - u` and 0 for independent variables, and both 1 for identical ones. `atdf()` takes
@@ -11,7 +16,7 @@
 #'
 #' @param x,y Numeric vectors of one length; or `x` has two columns. For `plot()`, the result of
 #'   `atdf()`.
-#' @param u Number between 0 and 1.
+#' @param u Number between 0 and 1; `taildep()` takes several.
 #' @param type String: the measures wanted.
 #' @param na.rm Logical: leave out pairs with a missing value?
 #' @param na.action Function for missing values.
@@ -32,12 +37,14 @@
 #' atdf(simulated_daily$prcp, u = 0.95, lag.max = 10)
 #' @export
 taildep <- function(x, y, u, type = c("all", "chi", "chibar"), na.rm = FALSE) {
-  type <- check_choice(type, c("all", "chi", "chibar"))
+  type <- as_choice(type, c("all", "chi", "chibar"))
   pairs <- paired_values(x, if (!missing(y)) y)
-  if (check_flag(na.rm)) pairs <- stats::na.omit(pairs)
-  both <- if (anyNA(pairs)) NA else mean(is_in_tail(pairs[, 1], u) & is_in_tail(pairs[, 2], u))
-  measures <- c(chi = both / (1 - u), chibar = 2 * log(1 - u) / log(both) - 1)
-  if (type == "all") measures else measures[type]
+  if (as_flag(na.rm)) pairs <- stats::na.omit(pairs)
+  both <- vapply(check_numbers(u, 0, 1), function(own) {
+    if (anyNA(pairs)) NA else mean(is_in_tail(pairs[, 1], own) & is_in_tail(pairs[, 2], own))
+  }, 0)
+  measures <- list(chi = both / (1 - u), chibar = 2 * log(1 - u) / log(both) - 1)
+  unlist(lapply(if (type == "all") measures else measures[type], unname))
 }
 
 paired_values <- function(x, y) {
@@ -54,7 +61,7 @@ paired_values <- function(x, y) {
 }
 
 is_in_tail <- function(values, u) {
-  rank <- floor(length(values) * check_number(u, 0, 1, open = TRUE))
+  rank <- floor(length(values) * check_number(u, 0, 1))
   if (rank < 1) abort("There are too few values for `u = ", u, "`.")
   values > sort(values, partial = rank)[rank]
 }
@@ -63,7 +70,7 @@ is_in_tail <- function(values, u) {
 #' @export
 atdf <- function(x, u, lag.max = NULL, type = c("all", "rho", "rhobar"), plot = TRUE,
                  na.action = na.fail, ...) {
-  type <- check_choice(type, c("all", "rho", "rhobar"))
+  type <- as_choice(type, c("all", "rho", "rhobar"))
   high <- is_in_tail(complete_series(x, na.action), u)
   n <- length(high)
   lag <- 0:min(floor(check_number(lag.max %||% (10 * log10(n)), 0, name = "lag.max")), n - 1)
@@ -74,7 +81,7 @@ atdf <- function(x, u, lag.max = NULL, type = c("all", "rho", "rhobar"), plot = 
     call = match.call(), type = type, series = expression_text(substitute(x)), lag = lag,
     atdf = if (type == "all") measures else unname(measures[, type])
   ))
-  if (!check_flag(plot)) {
+  if (!as_flag(plot)) {
     return(result)
   }
   plot.atdf(result, ...)
@@ -84,7 +91,7 @@ atdf <- function(x, u, lag.max = NULL, type = c("all", "rho", "rhobar"), plot = 
 #' @rdname taildep
 #' @export
 plot.atdf <- function(x, type = NULL, ...) {
-  type <- check_choice(sub("^chi", "rho", type %||% x$type), c("all", "rho", "rhobar"), "type")
+  type <- as_choice(sub("^chi", "rho", type %||% x$type), c("all", "rho", "rhobar"), "type")
   if (x$type != "all" && type != x$type) abort("`x` holds only ", quoted(x$type), ".")
   if (type == "all") {
     before <- graphics::par(mfrow = c(2, 1), mar = c(4.1, 4.1, 2.1, 1.1))
@@ -104,12 +111,13 @@ taildep.test <- function(x, y, cthresh = -0.5, trans = "relative.rank", na.actio
   labels <- c(expression_text(substitute(x)), if (missing(y)) " " else deparse1(substitute(y)))
   pairs <- paired_values(x, if (!missing(y)) y)
   pairs <- pairs[handle_missing(list(x = pairs[, 1], y = pairs[, 2]), na.action)$kept, ]
-  cthresh <- check_number(cthresh, -1, 0, open = TRUE)
+  cthresh <- check_number(cthresh, -2, 0)
+  if (cthresh < -1) warn("The test does not hold for a `cthresh` below -1.")
   transform <- if (identical(trans, "relative.rank")) relative.rank else
     with_context(match.fun(trans), "Cannot use `trans`")
   sums <- transform(pairs[, 1], ...) + transform(pairs[, 2], ...) - 2
   shares <- sums[sums > cthresh] / cthresh
-  if (!length(shares)) abort("No pair is above `cthresh`: lower it.")
+  if (!length(shares)) warn("No pair is above `cthresh`, so there is nothing to test: lower it.")
   if (any(shares < 0)) abort("`trans` must give values from 0 to 1.")
   if (any(shares == 0)) {
     warn("One pair is the largest in both variables, which makes the statistic infinite: give ",
@@ -131,13 +139,15 @@ taildep.test <- function(x, y, cthresh = -0.5, trans = "relative.rank", na.actio
 #' @export
 relative.rank <- function(x, div = "n", ...) {
   if (is.list(x)) refuse("x", "a vector", x)
-  rank(x, ...) / (length(x) + (check_choice(div, c("n", "n+1")) == "n+1"))
+  rank(x, ...) / (length(x) + (as_choice(div, c("n", "n+1")) == "n+1"))
 }
 
 #' Compare the quantiles of two samples
 #'
-#' Draws the quantiles of `y` less those of `x`, against `x`, with a simultaneous 95% band. If `y`
-#' is `x` shifted by a constant, the points lie on a level line.
+#' Shows whether large storms differ between two periods or gauges by more than small ones do. It
+#' draws the *quantiles* of `y`, its sorted values, less those of `x`, against `x`. If `y` is `x`
+#' shifted by a constant, the points lie on a level line. The band of Doksum and Sievers (1976)
+#' holds the whole true curve with a chance of 95%.
 #'
 #' @param x,y Numeric samples.
 #' @param pch,xlab,ylab,main,... As in [plot()].
@@ -161,6 +171,10 @@ shiftplot <- function(x, y, pch = 20, xlab = "x Quantiles", ylab = "y Quantiles"
 
 #' Test counts for Poisson dispersion
 #'
+#' Checks whether the number of storms varies from year to year by more than chance. Storms that
+#' come independently at a steady rate have *Poisson* counts, whose variance equals their mean.
+#' Models of the peaks over a threshold assume that.
+#'
 #' For `n` Poisson counts, `(n - 1)` times their variance over their mean is about chi-squared with
 #' `n - 1` degrees of freedom. A small p-value says that the counts vary more than that.
 #'
@@ -183,8 +197,11 @@ fpois.default <- function(x, na.action = na.fail, ..., which.col = 1, which.comp
     if (is.list(x)) x[[which.component]] else if (is.matrix(x)) x[, which.col] else x,
     "Cannot find the counts in `x`"
   )
+  if (is.logical(counts)) counts <- as.double(counts)
   counts <- check_numbers(complete_series(counts, na.action), 0, name = "x")
-  if (length(counts) < 2 || all(counts == 0)) abort("`x` needs 2 counts or more, not all 0.")
+  if (length(counts) < 2 || all(counts == 0)) {
+    warn("There is nothing to test: that takes 2 counts or more, not all 0.")
+  }
   df <- length(counts) - 1
   statistic <- c("Chi-square(n - 1)" = df * stats::var(counts) / mean(counts))
   structure(class = "htest", list(

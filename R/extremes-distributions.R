@@ -1,8 +1,14 @@
 #' The GEV and generalized Pareto distributions, as extRemes names them
 #'
-#' Density, distribution function, quantiles and random values; `rlevd()` gives return levels,
-#' `levd()` the likelihood of a sample, and `revtrans.evd()` undoes [trans()]. [fevd()] defines the
-#' distributions. Values of the GP are on the data's scale: they include the threshold.
+#' Turns known parameters, such as those in a report, into design rainfall, the chance of an amount,
+#' or a simulated record. The generalized extreme value (GEV) distribution describes annual maxima,
+#' and the generalized Pareto (GP) the values above a threshold. [fevd()] defines them, and
+#' [cloudburst_terms] explains their parameters.
+#'
+#' `devd()`, `pevd()`, `qevd()` and `revd()` give the density, the distribution function, quantiles
+#' and random values. `rlevd()` gives *return levels*, the amounts that are exceeded once in
+#' `period` years. `levd()` gives the likelihood of a sample, and `revtrans.evd()` undoes [trans()].
+#' Values of the GP are on the data's scale: they include the threshold.
 #'
 #' `"Gumbel"`, `"Frechet"` and `"Weibull"` are GEV types, and `"Exponential"`, `"Pareto"` and
 #' `"Beta"` are GP types. The first of each sets the shape to 0; in `rlevd()` and `levd()` the
@@ -20,7 +26,7 @@
 #' @param lower.tail Logical: are probabilities those of values at or below the quantile?
 #' @param npy,rate Numbers: the values in a year, and the share of them above the threshold.
 #' @param lambda,span Unused.
-#' @param negative Logical: change the sign?
+#' @param negative Logical: change the sign of the log-likelihood?
 #' @param infval Number to return for an infinite negative log-likelihood.
 #' @param weights Numeric: one weight, or one for each value.
 #' @param blocks For `"PP"` where `x` holds only the exceedances: a list of `nBlocks`, and the
@@ -36,10 +42,24 @@
 #' @export
 devd <- function(x, loc = 0, scale = 1, shape = 0, threshold = 0, log = FALSE,
                  type = c("GEV", "GP")) {
-  model <- evd_model(type, loc, scale, shape, if (all(threshold %in% 0)) loc else threshold)
+  from_loc <- all(threshold %in% 0)
+  model <- evd_model(type, loc, scale, shape, if (from_loc) loc else threshold)
+  if (model$family == "gp" && !from_loc) note_gp_origin(evd_numbers(x, "x"), loc, model$location)
   density <- evd_apply(model, "log_density", x)
-  if (check_flag(log)) density else exp(density)
+  if (as_flag(log)) density else exp(density)
 }
+
+# extRemes ignores `threshold` here, so a script for it may pass excesses.
+note_gp_origin <- function(x, loc, threshold) {
+  if (isTRUE(all(loc == threshold))) {
+    return(invisible())
+  }
+  note <- c("devd() starts the GP at `threshold`, where extRemes starts it at `loc`. Leave ",
+            "`threshold` out if `x` holds excesses, and else give it as `loc`.")
+  if (any(x < min(threshold), na.rm = TRUE)) warn(note) else inform_once("devd", note)
+}
+
+gp_types <- c("GP", "Exponential", "Beta", "Pareto")
 
 evd_types <- c("GEV", "GP", "PP", "Gumbel", "Frechet", "Weibull", "Exponential", "Beta", "Pareto")
 
@@ -49,8 +69,8 @@ evd_types <- c("GEV", "GP", "PP", "Gumbel", "Frechet", "Weibull", "Exponential",
 #' @noRd
 evd_model <- function(type, loc, scale, shape, threshold, signed = FALSE) {
   if (length(type) > 1 && identical(type[1:2], evd_types[1:2])) type <- "GEV"
-  type <- check_choice(type, evd_types)
-  is_gp <- type %in% c("GP", "Exponential", "Beta", "Pareto")
+  type <- as_choice(type, evd_types)
+  is_gp <- type %in% gp_types
   shape <- if (has_shape(type)) evd_numbers(shape, "shape") else 0
   if (signed) {
     shape <- switch(type, Frechet = , Pareto = abs(shape), Weibull = , Beta = -abs(shape), shape)
@@ -62,14 +82,11 @@ evd_model <- function(type, loc, scale, shape, threshold, signed = FALSE) {
        location = if (is_gp) evd_numbers(threshold, "threshold") else evd_numbers(loc, "loc"))
 }
 
-evd_numbers <- function(x, name) {
-  if (!is.numeric(x) && !is.logical(x)) refuse(name, "numeric", x)
-  x
-}
-
 # The result keeps the names and dimensions of `x`.
 evd_apply <- function(model, what, x, name = deparse1(substitute(x))) {
-  values <- distribution(paste0(model$family, "_", what), evd_numbers(x, name), model)
+  force(name)
+  x <- evd_numbers(x, name)
+  values <- distribution(paste0(model$family, "_", what), x, model)
   if (length(values) == length(x)) attributes(values) <- attributes(bare_values(x))
   values
 }
@@ -87,9 +104,9 @@ pevd <- function(q, loc = 0, scale = 1, shape = 0, threshold = 0, lambda = 1, np
                           "Pareto"),
                  lower.tail = TRUE, log.p = FALSE) {
   model <- evd_model(type, loc, scale, shape, threshold)
-  p <- evd_apply(model, if (check_flag(lower.tail)) "cdf" else "exceedance", q)
+  p <- evd_apply(model, if (as_flag(lower.tail)) "cdf" else "exceedance", q)
   names(p) <- NULL
-  if (check_flag(log.p)) log(p) else p
+  if (as_flag(log.p)) log(p) else p
 }
 
 #' @rdname devd
@@ -102,7 +119,7 @@ qevd <- function(p, loc = 0, scale = 1, shape = 0, threshold = 0,
   outside <- which(evd_numbers(p, "p") < 0 | p > 1)
   if (length(outside)) refuse("p", "from 0 to 1", p[[outside[1]]])
   if (model$type == "PP") model <- implied_gp(model, evd_numbers(threshold, "threshold"))
-  values <- evd_apply(model, if (check_flag(lower.tail)) "quantile" else "level", p)
+  values <- evd_apply(model, if (as_flag(lower.tail)) "quantile" else "level", p)
   if (length(values) == 1) names(values) <- names(model$location + model$scale + p)
   values
 }
@@ -110,7 +127,7 @@ qevd <- function(p, loc = 0, scale = 1, shape = 0, threshold = 0,
 #' @rdname devd
 #' @export
 revd <- function(n, loc = 0, scale = 1, shape = 0, threshold = 0, type = c("GEV", "GP")) {
-  n <- if (length(n) > 1) length(n) else check_count(n, 0)
+  n <- if (length(n) > 1) length(n) else as_count(n, 0, .Machine$integer.max)
   evd_draw(evd_model(type, loc, scale, shape, threshold), n)
 }
 
@@ -146,60 +163,15 @@ rlevd <- function(period, loc = 0, scale = 1, shape = 0, threshold = 0,
 
 #' @rdname devd
 #' @export
-levd <- function(x, threshold, location, scale, shape,
-                 type = c("GEV", "GP", "PP", "Gumbel", "Weibull", "Frechet", "Exponential", "Beta",
-                          "Pareto"),
-                 log = TRUE, negative = TRUE, span, npy = 365.25, infval = Inf, weights = 1,
-                 blocks = NULL) {
-  x <- as.double(series_values(x))
-  if (missing(threshold)) threshold <- NULL
-  loglik <- -Inf
-  # An optimiser may try any scale.
-  if (!any(evd_numbers(scale, "scale") <= 0, na.rm = TRUE)) {
-    model <- evd_model(type, if (!missing(location)) location, scale,
-                       if (missing(shape)) 0 else shape, threshold, signed = TRUE)
-    loglik <- evd_loglik(x, model, threshold, npy, weights, blocks)
-  }
-  if (!check_flag(log)) {
-    return(if (check_flag(negative)) -exp(loglik) else exp(loglik))
-  }
-  if (is.infinite(loglik)) loglik <- -infval
-  if (check_flag(negative)) -loglik else loglik
-}
-
-evd_loglik <- function(x, model, threshold, npy, weights, blocks) {
-  terms <- evd_numbers(weights, "weights") * evd_apply(model, "log_density", x)
-  if (model$family == "gev" && model$type != "PP") {
-    return(sum(terms))
-  }
-  above <- x > evd_numbers(threshold, "threshold")
-  if (model$family == "gp") {
-    return(sum(terms[above]))
-  }
-  intensity <- function(level, model) exp(-distribution("gev_reduce", level, model))
-  expected <- if (is.null(blocks)) {
-    length(x) * mean(weights * intensity(threshold, model)) / npy
-  } else {
-    defaults <- list(threshold = threshold, weights = 1, proportionMissing = 0)
-    blocks <- utils::modifyList(c(model, defaults), blocks)
-    check_number(blocks$nBlocks, 0, name = "blocks$nBlocks") *
-      mean(blocks$weights * (1 - blocks$proportionMissing) * intensity(blocks$threshold, blocks))
-  }
-  variate <- distribution("gev_reduce", x, model)
-  if (any(is.infinite(variate[above]))) {
-    return(-Inf)
-  }
-  -sum((weights * (log(model$scale) + (1 + model$shape) * variate))[above]) - expected
-}
-
-#' @rdname devd
-#' @export
 revtrans.evd <- function(z, threshold = NULL, location = NULL, scale, shape = NULL,
                          type = c("GEV", "GP", "PP", "Gumbel", "Weibull", "Frechet", "Exponential",
                                   "Beta", "Pareto")) {
   model <- evd_model(type, location, scale, shape %||% 0, threshold)
   if (model$type == "PP") {
     model <- implied_gp(model, evd_numbers(threshold, "threshold"))
+    if (any(evd_numbers(z, "z") < 0 | z > 1, na.rm = TRUE)) {
+      abort("For `type = \"PP\"`, `z` must be from 0 to 1, as trans() gives it.")
+    }
     z <- -log(z)
   }
   evd_apply(model, "restore", z)

@@ -1,15 +1,6 @@
 # The point estimators of fevd(). Each takes a fit with its engine, and adds `results`, `status`
 # and `message`.
 
-search_fevd <- function(fit, start = NULL) {
-  found <- run_fevd(fit, rust_fevd_fit, names = fit$engine$labels, start = start)
-  if (!is.null(found$refused)) {
-    abort("Cannot fit ", if (has_threshold(fit$type)) "the values above the threshold" else "`x`",
-          ": ", found$refused, ".")
-  }
-  found
-}
-
 estimate_by_likelihood <- function(fit, initial = NULL) {
   fill_results(with_empty_results(fit), if (!is.null(initial)) initial_coefficients(initial, fit))
 }
@@ -51,18 +42,13 @@ fill_results <- function(fit, start = NULL) {
   status <- statuses[best$status]
   # Wording a doubt takes as long as the fit, and a shape near 0 raises none.
   ordinary <- status == "ok" && best$lowest_shape > -0.4 && best$highest_shape < 0.4
+  held <- if (!is.null(engine$limits)) limit_message(best$coefficients, engine)
+  engine$is_held <- if (!is.null(held)) TRUE
   fit[c("results", "initial.results", "status", "message", "engine")] <- list(
     results, moment_results(found$moments, engine), status,
-    if (ordinary) NA_character_ else status_messages(status, best), engine
+    held %||% if (ordinary) NA_character_ else status_messages(status, best), engine
   )
   fit
-}
-
-# The derivative of each parameter in its coefficient.
-scale_slopes <- function(parameters, engine) {
-  slopes <- rep.int(1, length(parameters))
-  slopes[engine$log_scale] <- parameters[engine$log_scale]
-  slopes
 }
 
 #' @param moments Numeric: the location, scale, shape and negative log-likelihood from L-moments,
@@ -100,7 +86,7 @@ estimate_by_moments <- function(fit) {
 initial_coefficients <- function(initial, fit, fallback = NULL) {
   engine <- fit$engine
   logged <- engine$scale_link == "log"
-  initial <- as.list(initial)
+  initial <- Filter(length, as.list(initial))
   if (!is.null(initial[["log.scale"]])) initial$scale <- exp(initial$log.scale)
   unknown <- setdiff(names(initial) %||% "", c(names(engine$sizes), "log.scale"))
   if (length(initial) && length(unknown)) {
@@ -178,15 +164,4 @@ with_fevd_penalty <- function(fit, prior) {
       check_number(fit$priorParams$q, 0, open = TRUE, name = "priorParams$q"))
   }
   fit
-}
-
-#' @param given,defaults Named lists.
-#' @param name String: the argument that held `given`.
-#' @noRd
-with_defaults <- function(given, defaults, name) {
-  known <- names(given) %in% names(defaults)
-  if (sum(known) < length(given)) {
-    warn("Only ", listed(backticked(names(defaults))), " are read from `", name, "`.")
-  }
-  utils::modifyList(defaults, given[known])
 }

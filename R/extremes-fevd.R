@@ -1,5 +1,13 @@
 #' Fit an extreme value distribution, as extRemes does
 #'
+#' Estimates how much rain falls once in 10 or 100 years, in a script that was written for the
+#' extRemes package (Gilleland and Katz 2016). It fits the generalized extreme value (GEV)
+#' distribution to each year's maximum, or the generalized Pareto (GP) to the values above a
+#' *threshold*. The *point process* (PP) uses those values too, and also how often they come. The
+#' *location* is the size of a typical maximum, the *scale* says how much maxima differ, and a
+#' positive *shape* is a heavy tail. Each may change with *covariates*, such as the year or a
+#' temperature. [cloudburst_terms] explains more.
+#'
 #' `fevd()` takes the arguments of the function in extRemes 2.2-1 and returns the same layout, from
 #' the engine behind [gevfit()]. `vignette("extremes")` lists every deliberate difference.
 #'
@@ -11,49 +19,58 @@
 #' the shape at 0. The shape is kept at or above -1, below which the likelihood is unbounded.
 #'
 #' @section Methods:
-#' * `"MLE"` maximises the likelihood.
-#' * `"GMLE"` adds `log(dbeta(shape + 0.5, p, q))` to the log-likelihood, with `p = 9` and `q = 6`
-#'   unless `priorParams` sets them. A shape with covariates adds the mean of that over the values.
-#'   A `priorFun` takes the named parameters, and its result is *added to the negative*
-#'   log-likelihood.
-#' * `"Lmoments"` matches L-moments. It takes no covariates or weights.
-#' * `"Bayesian"` runs a Markov chain on the log scale. The default priors are normal, with means
-#'   `priorParams$m` (the maximum likelihood estimates) and standard deviations `priorParams$v`
-#'   (10, or 20 standard errors if that is more). A `priorFun` takes the named parameters and
-#'   returns their log density. The sampler tunes itself, unless `proposalFun` or
-#'   `proposalParams$sd` is given: then it updates one parameter at a time.
+#' * `"MLE"`, maximum likelihood, takes the parameters that make the record most probable.
+#' * `"GMLE"`, the generalized maximum likelihood of Martins and Stedinger (2000), keeps the shape
+#'   plausible in a short record. It adds `log(dbeta(shape + 0.5, p, q))` to the log-likelihood,
+#'   with `p = 9` and `q = 6` unless `priorParams` sets them. A shape with covariates adds the mean
+#'   of that over the values. A `priorFun` takes the named parameters, and its result is *added to
+#'   the negative* log-likelihood.
+#' * `"Lmoments"` matches the mean, spread and skewness of the sorted values. It takes no covariates
+#'   or weights.
+#' * `"Bayesian"` combines the record with earlier knowledge, the *prior*, and gives a *chain* of
+#'   plausible parameters, in which the scale is a log. The default priors are normal, with means
+#'   `priorParams$m` (the maximum likelihood estimates) and standard deviations `priorParams$v` (10,
+#'   or 20 standard errors if that is more). A `priorFun` takes the named parameters and returns
+#'   their log density. The sampler tunes itself, unless `proposalFun` or `proposalParams$sd` is
+#'   given: then it updates one parameter at a time.
 #'
 #' @param x Numeric vector; a column of `data`, bare or quoted; or a formula such as `-tmin ~ 1`.
 #' @param data Data frame that holds the response or covariates.
-#' @param threshold For `"GP"`, `"Exponential"` and `"PP"`: one number, one for each value, or the
-#'   coefficients of `threshold.fun`.
+#' @param threshold For `"GP"`, `"Exponential"` and `"PP"`: numbers, which are recycled along `x`,
+#'   or the coefficients of `threshold.fun`.
 #' @param threshold.fun,location.fun,scale.fun,shape.fun One-sided formulas, as in [lm()].
 #'   Covariates need no centring or scaling.
 #' @param use.phi Logical: model the log of the scale?
 #' @param type,method Strings: the model and the estimator.
 #' @param initial List with any of `location`, `scale` and `shape`: one more start for the search,
 #'   or the chain's first state.
-#' @param span Number: the years that the data cover. It overrides `time.units`.
-#' @param units String: the data's unit, for labels.
+#' @param span Number: the years that the data cover, for an `x` that holds only the peaks. It
+#'   overrides `time.units`, with a warning if it contradicts a whole series. One that counts days
+#'   or values instead of years is ignored, with a warning.
+#' @param units String: the data's unit, for labels. A name such as `max_mm` also tells plots.
 #' @param time.units String: how often the series is observed. One of `"seconds"`, `"minutes"`,
 #'   `"hours"`, `"days"`, `"months"` and `"years"`, or a rate such as `"62/year"`.
 #' @param period.basis String: what a return period counts, for labels.
 #' @param na.action Function for missing values in the variables that the model uses.
-#' @param optim.args,verbose Accepted, and without effect: the search needs no settings.
+#' @param optim.args List, as for [optim()]. With `method = "L-BFGS-B"`, its `lower` and `upper`
+#'   bound `results$par`, in refits and profiles too; `control = list(maxit = 0)` keeps `initial`.
+#'   The rest has no effect, since the search needs no settings.
+#' @param verbose Without effect.
 #' @param priorFun,priorParams A function or its name, and a list of its further arguments.
 #' @param proposalFun,proposalParams A function or its name, and a list of its further arguments.
 #'   It takes the parameters `p` and a position `ind`, and returns `p` with a new value at `ind`.
 #'   The proposal must be symmetric.
 #' @param iter Whole number: the length of the chain.
-#' @param weights Numeric: one weight for the log-likelihood, or one for each value.
+#' @param weights Numeric: the values' weights in the log-likelihood, which are recycled.
 #' @param blocks For threshold models whose `x` holds only the exceedances: a list of `nBlocks`, the
 #'   number of years, and optionally their covariates `data`, `threshold`, `weights` and
-#'   `proportionMissing`.
+#'   `proportionMissing`, of which the last three are recycled.
 #' @return A list of class `"fevd"`. Its `results` is a list with `par`, `value`, `convergence`,
 #'   `hessian` and `num.pars`; for L-moments a named vector; and for a Bayesian fit a matrix of
 #'   draws, described by `chain.info`. Beside extRemes's fields it has `status` and `message`.
+#'   A GP's levels follow its fields `npy` and `rate`, so those may be edited.
 #' @seealso [ci()], [return.level()], [plot.fevd()], [summary.fevd()], [lr.test()], [findpars()],
-#'   and [coef.fevd()] for the verbs that it shares with the other models.
+#'   and [coef.fevd()] and [predict.fevd()] for the verbs that it shares with the other models.
 #' @references Coles, S. (2001) *An Introduction to Statistical Modeling of Extreme Values*.
 #'   Springer.
 #'
@@ -82,7 +99,7 @@ fevd <- function(x, data, threshold = NULL, threshold.fun = ~1, location.fun = ~
   # nolint end
   if (missing(x)) abort("`x` is missing: give the values to fit.")
   caller <- parent.frame()
-  type <- check_choice(type, c("GEV", "GP", "PP", "Gumbel", "Exponential"))
+  type <- as_choice(type, c("GEV", "GP", "PP", "Gumbel", "Exponential"))
   method <- fevd_method(method, type, priorFun)
   table <- if (!missing(data)) fevd_table(data)
   source <- fevd_response(x, substitute(x), table, caller)
@@ -102,19 +119,19 @@ fevd <- function(x, data, threshold = NULL, threshold.fun = ~1, location.fun = ~
   varies <- lengths(rows$built) > 0
   fit <- c(fit, list(
     weights = rows$weights, missing.values = rows$missing, x = rows$x, cov.data = rows$table,
-    method = method, type = type, period.basis = check_string(period.basis),
+    method = method, type = type, period.basis = toString(period.basis %||% "year"),
     optim.args = optim.args,
     par.models = c(formulas[1:3], list(
       log.scale = fevd_logs_scale(use.phi, type, method, varies[["scale"]]), shape = formulas$shape,
       term.names = lapply(formulas, all.vars)
     ))
   ))
-  stated <- !missing(time.units) || !missing(span)
   fit <- c(fit, fevd_record(
-    rows, type, varies, threshold, time.units, if (!missing(span)) span, blocks, stated,
-    expression_text(substitute(na.action))
+    rows, type, varies, threshold, time.units, if (!missing(span)) span, blocks,
+    !missing(time.units), expression_text(substitute(na.action))
   ))
   fit$engine <- fevd_engine(fit, rows$built)
+  fit$engine$limits <- fevd_limits(fit, initial)
   fit <- switch(
     method,
     Lmoments = estimate_by_moments(fit),
@@ -175,14 +192,8 @@ fevd_fields <- c(
   "chain.info", "initial.results", "status", "message", "format_version", "engine"
 )
 
-has_threshold <- function(type) type != "GEV" && type != "Gumbel"
-
-has_location <- function(type) type != "GP" && type != "Exponential"
-
-has_shape <- function(type) type != "Gumbel" && type != "Exponential"
-
 fevd_method <- function(method, type, prior) {
-  method <- check_choice(method, c("MLE", "GMLE", "Bayesian", "Lmoments"))
+  method <- as_choice(method, c("MLE", "GMLE", "Bayesian", "Lmoments"))
   if (method == "MLE" && !is.null(prior)) {
     return("GMLE")
   }
@@ -195,28 +206,7 @@ fevd_method <- function(method, type, prior) {
 
 # Whether `results` holds the log of the scale.
 fevd_logs_scale <- function(use.phi, type, method, scale_varies) {
-  asked <- check_flag(as.logical(use.phi), "use.phi")
+  asked <- as_flag(use.phi)
   closed_form <- method == "Lmoments" || (method == "MLE" && type == "Exponential" && !scale_varies)
   method == "Bayesian" || (asked && !closed_form)
-}
-
-# The first line is enough for a label, and do.call() can put a whole data set here.
-expression_text <- function(expression) {
-  if (is.name(expression)) as.character(expression) else deparse(expression, 500L, nlines = 1L)
-}
-
-#' Warn of arguments that have no effect; extRemes drops them without a word
-#' @param ... The arguments left over.
-#' @param .known Character vector of names that need no warning.
-#' @noRd
-warn_ignored <- function(..., .known = NULL) {
-  if (...length() == 0) {
-    return(invisible())
-  }
-  labels <- names(substitute(list(...)))[-1] %||% character(...length())
-  labels <- labels[is.na(pmatch(labels, .known, duplicates.ok = TRUE))]
-  if (length(labels)) {
-    warn("Unknown argument, which is ignored: ",
-         listed(ifelse(nzchar(labels), backticked(labels), "one without a name")), ".")
-  }
 }

@@ -1,8 +1,11 @@
 #' The distribution that an `fevd()` fit describes
 #'
-#' `findpars()` gives its parameters at each row, `pextRemes()` its probabilities and `rextRemes()`
-#' random values. `trans()` turns the data into residuals. `datagrabber()` gives back the data of a
-#' fit, or the series behind [decluster()] or [extremalindex()].
+#' Gives the chance that an amount of rain is exceeded under an [fevd()] fit, with `pextRemes()`,
+#' and simulates records from it, with `rextRemes()`. `findpars()` gives its location, scale and
+#' shape at each row. `trans()` turns the data into *residuals*: values with the fitted trend and
+#' spread taken out, which all follow one standard distribution if the model is right.
+#' `datagrabber()` gives back the data of a fit, or the series behind [decluster()] or
+#' [extremalindex()].
 #'
 #' For threshold models, the point process included, probabilities and random values are those of a
 #' value that exceeds the threshold. Residuals are standard Gumbel for block maxima and standard
@@ -40,7 +43,7 @@ findpars.fevd <- function(x, use.blocks = FALSE, ..., burn.in = 499, FUN = "mean
   if (fit$method == "Lmoments") {
     return(fit$results)
   }
-  at <- fevd_scenarios(fit, qcov, use_blocks = check_flag(use.blocks))
+  at <- fevd_scenarios(fit, qcov, use_blocks = as_flag(use.blocks))
   values <- fevd_row_parameters(fit, at, fevd_coefficients(fit, burn.in, FUN))
   if (is.fixedfevd(fit) && fit$method != "Bayesian" && is.null(qcov)) {
     values <- lapply(values, rep, (if (use.blocks) fit$blocks$nBlocks) %||% fit$n)
@@ -65,9 +68,11 @@ fevd_distribution <- function(fit, at, coefficients = fevd_coefficients(fit)) {
   if (fit$type == "PP") implied_gp(model, rep_len(at$threshold, at$n)) else model
 }
 
+counted_rows <- function(fit) fit$engine$exceed %||% seq_len(fit$n)
+
 # The distribution of each value that entered the likelihood, with those `values`.
 fitted_distribution <- function(fit, coefficients = fevd_coefficients(fit)) {
-  rows <- fit$engine$exceed %||% seq_len(fit$n)
+  rows <- counted_rows(fit)
   model <- lapply(fevd_distribution(fit, fevd_scenarios(fit), coefficients), on_rows, rows)
   c(model, list(values = as.double(fit$x)[rows]))
 }
@@ -91,7 +96,7 @@ pextRemes.fevd <- function(x, q, lower.tail = TRUE, ..., qcov = NULL, burn.in = 
     abort("`q` must have one value, or one for each of the ", at$n, " rows of `qcov`.")
   }
   model <- fevd_distribution(fit, at, fevd_coefficients(fit, burn.in, FUN))
-  unname(evd_apply(model, if (check_flag(lower.tail)) "cdf" else "exceedance", q))
+  unname(evd_apply(model, if (as_flag(lower.tail)) "cdf" else "exceedance", q))
 }
 
 #' @rdname findpars
@@ -104,7 +109,7 @@ rextRemes.fevd <- function(x, n, ..., qcov = NULL, burn.in = 499, FUN = "mean") 
   # nolint end
   fit <- check_fevd(x)
   warn_ignored(...)
-  n <- check_count(n, 0)
+  n <- as_count(n, 0, .Machine$integer.max)
   coefficients <- fevd_coefficients(fit, burn.in, FUN)
   model <- if (is.null(qcov)) {
     fitted_distribution(fit, coefficients)
@@ -125,7 +130,7 @@ trans.fevd <- function(object, ..., burn.in = 499, return.all = FALSE) {
   fit <- check_fevd(object)
   model <- fevd_distribution(fit, fevd_scenarios(fit), fevd_coefficients(fit, burn.in))
   residuals <- distribution("gev_reduce", fit$x, model)
-  if (has_threshold(fit$type) && !check_flag(return.all)) residuals <- residuals[fit$engine$exceed]
+  if (has_threshold(fit$type) && !as_flag(return.all)) residuals <- residuals[fit$engine$exceed]
   if (fit$type == "PP") exp(-residuals) else residuals
 }
 
@@ -136,10 +141,10 @@ datagrabber <- function(x, ...) UseMethod("datagrabber")
 #' @rdname findpars
 #' @export
 datagrabber.fevd <- function(x, response = TRUE, cov.data = TRUE, ...) {
-  if (!check_flag(response)) {
-    return(if (check_flag(cov.data)) x$cov.data)
+  if (!as_flag(response)) {
+    return(if (as_flag(cov.data)) x$cov.data)
   }
-  if (!check_flag(cov.data)) {
+  if (!as_flag(cov.data)) {
     return(x$x)
   }
   if (is.null(x$cov.data)) cbind(y = c(x$x)) else cbind(y = as.vector(x$x), x$cov.data)

@@ -6,22 +6,29 @@
 #' @param level Number between 0 and 1.
 #' @param method String: `"normal"`, `"proflik"`, `"boot"`, `"posterior"` or `"none"`.
 #' @param replicates,burn.in,FUN `R` and the others, as in `ci()`.
+#' @param transform A falling or rising function, whose values at the quantities are wanted.
 #' @return A matrix with the columns `lower`, `estimate`, `upper` and `error`.
 #' @noRd
 fevd_intervals <- function(fit, quantities, level, method, replicates = 502, burn.in = 499,
-                           FUN = "mean") {
+                           FUN = "mean", transform = identity) {
   if (method == "posterior") {
-    centre <- function(values) summarise_draws_by(values, fit, burn.in, FUN)
-    return(replicate_intervals(fit, quantities, fevd_draws(fit, burn.in), level, centre))
+    draws <- fevd_draws(fit, burn.in)
+    centre <- function(quantities) {
+      summarise_draws_by(transform(fevd_values(fit, quantities, draws)), fit, burn.in, FUN)
+    }
+    # The seed is fixed, so that a chain always gives the same limits.
+    shifts <- rate_shifts(quantities$rate, nrow(draws), TRUE, c(0, 0))
+    return(replicate_intervals(fit, quantities, cbind(draws, shifts), level, centre, transform))
   }
   estimate <- fevd_values(fit, quantities, fevd_coefficients(fit, burn.in, FUN))[1, ]
   if (method == "none" || fit$status == "failed") {
     if (fit$status == "failed") warn("The fit failed, so the result is NA.")
-    return(cbind(lower = NA_real_, estimate, upper = NA_real_, error = NA_real_))
+    return(cbind(lower = NA_real_, estimate = transform(estimate), upper = NA, error = NA))
   }
   if (method == "boot") {
-    intervals <- replicate_intervals(fit, quantities, fevd_bootstrap(fit, replicates), level)
-    intervals[, "estimate"] <- estimate
+    sets <- fevd_bootstrap(fit, replicates, quantities)
+    intervals <- replicate_intervals(fit, quantities, sets, level, function(...) NA, transform)
+    intervals[, "estimate"] <- transform(estimate)
     return(intervals)
   }
   size <- length(estimate)
@@ -36,48 +43,59 @@ fevd_intervals <- function(fit, quantities, level, method, replicates = 502, bur
     warn(if (fit$status == "boundary") "The estimate is on a boundary" else "The search failed",
          ", so a limit is NA; `method = \"boot\"` may give it.")
   }
-  cbind(lower = limits[1, ], estimate, upper = limits[2, ], error)
+  limits <- transform(limits)
+  if (transform(1) < transform(0)) limits <- limits[2:1, , drop = FALSE]
+  cbind(lower = limits[1, ], estimate = transform(estimate), upper = limits[2, ], error)
 }
 
 #' Percentile intervals, a share of the quantities at a time to bound the memory
 #' @param sets Matrix with a row for each set of coefficients.
-#' @param centre Function from a matrix of values to an estimate for each column.
+#' @param centre Function that gives the estimates of some quantities.
 #' @noRd
-replicate_intervals <- function(fit, quantities, sets, level, centre = colMeans) {
+replicate_intervals <- function(fit, quantities, sets, level, centre, transform) {
   summarise <- function(quantities) {
-    values <- fevd_values(fit, quantities, sets)
-    spread <- vapply(seq_len(ncol(values)), function(j) {
-      own <- values[!is.na(values[, j]), j]
-      c(stats::quantile(own, (1 + c(-level, level)) / 2, names = FALSE), stats::sd(own))
-    }, numeric(3))
-    cbind(lower = spread[1, ], estimate = centre(values), upper = spread[2, ], error = spread[3, ])
+    values <- transform(fevd_values(fit, quantities, sets))
+    limits <- bootstrap_limits(values, level)
+    cbind(lower = limits$lower, estimate = centre(quantities), upper = limits$upper,
+          error = apply(values, 2, stats::sd, na.rm = TRUE))
   }
   size <- quantity_count(quantities)
   if (is.null(quantities$row) || size <= 200) {
     return(summarise(quantities))
   }
   do.call(rbind, lapply(split(seq_len(size), seq_len(size) %/% 200), function(share) {
-    quantities[c("row", "variate")] <- list(quantities$row[share], quantities$variate[share])
+    each <- intersect(c("row", "variate", "level"), names(quantities))
+    quantities[each] <- lapply(quantities[each], `[`, share)
     summarise(quantities)
   }))
 }
 
 #' Parametric bootstrap refits, with a row for each that succeeded
 #' @param replicates Whole number.
-#' @param coefficients Numeric: the model to simulate.
-#' @param quantities If given, their standard errors follow the coefficients.
-#' @param quiet Logical: leave it to the caller to report failures?
+#' @param quantities If these are a GP's levels, the log of the rate over its estimate follows the
+#'   coefficients.
 #' @noRd
-fevd_bootstrap <- function(fit, replicates, coefficients = fevd_coefficients(fit),
-                           quantities = NULL, seed = draw_seed(), quiet = FALSE) {
-  replicates <- check_size(replicates, 2, "R")
+fevd_bootstrap <- function(fit, replicates, quantities = NULL) {
+  replicates <- as_count(replicates, 2, name = "R")
+  coefficients <- fevd_coefficients(fit)
   if (anyNA(coefficients)) abort("The fit failed, so there is no model to simulate.")
   values <- run_fevd(fit, rust_fevd_bootstrap, coefficients = coefficients, quantities = quantities,
-                     replicates = replicates, seed = seed, .label = "Bootstrapping")$values
+                     replicates = replicates, seed = draw_seed(), .label = "Bootstrapping")$values
   sets <- matrix(values, replicates, byrow = TRUE)
   failed <- is.na(sets[, 1])
-  if (!quiet) report_failed_refits(sum(failed), replicates)
+  report_failed_refits(sum(failed), replicates)
   sets[!failed, , drop = FALSE]
+}
+
+#' Draws of the log of a GP's rate over its estimate
+#' @param rate The result of `uncertain_rate()`, or `NULL`.
+#' @param posterior Logical: draw from the posterior, and not from new records?
+#' @noRd
+rate_shifts <- function(rate, replicates, posterior, seed = draw_seed()) {
+  if (!is.null(rate)) {
+    run_engine(rust_rate_shifts, rate = rate, replicates = replicates, posterior = posterior,
+               seed = seed)$values
+  }
 }
 
 report_failed_refits <- function(failed, replicates) {
@@ -88,18 +106,15 @@ report_failed_refits <- function(failed, replicates) {
   }
 }
 
-advice_given <- new.env(parent = emptyenv())
-
 # A message, once for each method: a script that catches warnings would drop the interval, and one
 # that loops over cells would drown in them.
 advise_if_narrow <- function(fit, method, period) {
   record <- if (has_threshold(fit$type)) fit$span else fit$n
-  if (method != "posterior" && period > record && is.null(advice_given[[method]])) {
-    advice_given[[method]] <- TRUE
-    inform("The return period is longer than the record. ",
-           narrow_phrase(if (method == "boot") "bootstrap" else "normal"),
-           " For a likelihood fit, `method = \"proflik\"` holds its level. This is said once.",
-           class = "cloudburst_narrow_interval")
+  if (method != "posterior" && period > record) {
+    inform_once(method, "The return period is longer than the record. ",
+                narrow_phrase(if (method == "boot") "bootstrap" else "normal"),
+                " For a likelihood fit, `method = \"proflik\"` holds its level.",
+                class = "cloudburst_narrow_interval")
   }
 }
 
@@ -118,14 +133,28 @@ fevd_interval_method <- function(fit, method, default) {
   only
 }
 
-#' Intervals for return levels, computed once for scenarios that are alike
+#' Intervals in each scenario, computed once for those that are alike
+#' @param quantities Function that gives the quantities at some of the scenarios.
+#' @param base The scenarios that are subtracted, or `NULL`.
 #' @param ... Passed to `fevd_intervals()`.
 #' @return Its matrix, with the scenarios varying fastest.
 #' @noRd
-level_intervals <- function(fit, at, period, base, of_maximum, ...) {
+scenario_intervals <- function(fit, at, quantities, base, ...) {
   group <- if (at$n == 1) 1L else rep_len(distinct_design_rows(c(at$designs, base$designs)), at$n)
   rows <- unique(group)
-  found <- fevd_intervals(fit, fevd_levels(fit, at, period, base, of_maximum, rows), ...)
-  found[match(group, rows) + rep(length(rows) * (seq_along(period) - 1), each = at$n), ,
+  found <- fevd_intervals(fit, quantities(rows), ...)
+  found[match(group, rows) + rep(seq(0, nrow(found) - 1, length(rows)), each = at$n), ,
         drop = FALSE]
+}
+
+# Of the reported parameters.
+fevd_covariance <- function(fit, burn.in = 499) {
+  engine <- fit$engine
+  if (!is.list(fit$results)) {
+    sets <- if (fit$method == "Bayesian") fevd_draws(fit, burn.in) else fevd_bootstrap(fit, 502)
+    return(stats::cov(as_parameters(sets, engine)))
+  }
+  covariance <- engine$covariance * tcrossprod(scale_slopes(fevd_estimates(fit), engine))
+  dimnames(covariance) <- list(engine$labels, engine$labels)
+  covariance
 }

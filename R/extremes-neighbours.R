@@ -11,7 +11,7 @@ shared_generics <- list(
                "strip", "trans")
 )
 
-share_extremes_methods <- function() {
+.onLoad <- function(libname, pkgname) {
   for (package in c("distillery", "extRemes")) {
     setHook(packageEvent(package, "onLoad"), function(...) register_shared_methods())
   }
@@ -23,7 +23,9 @@ register_shared_methods <- function() {
     return(invisible())
   }
   for (home in Filter(isNamespaceLoaded, names(shared_generics))) {
-    for (generic in shared_generics[[home]]) {
+    # extRemes loads distillery first, and is still empty when that calls this.
+    for (generic in Filter(function(name) exists(name, asNamespace(home), inherits = FALSE),
+                           shared_generics[[home]])) {
       registerS3method(generic, "fevd", method_by_maker(generic), asNamespace(home))
     }
   }

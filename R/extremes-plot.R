@@ -1,7 +1,12 @@
 #' Diagnostic plots of an `fevd()` fit
 #'
-#' These are base graphics, as in extRemes. With covariates, the values are first turned into
-#' standard Gumbel or exponential residuals.
+#' Shows whether a fitted distribution matches the record, above all in its largest storms, and
+#' draws the frequency curve: rainfall against its return period. Where a plot has a diagonal, the
+#' points of a good fit lie near it.
+#'
+#' These are base graphics, as in extRemes. A fit without covariates is *stationary*. With
+#' covariates, the values are first turned into *residuals*, which have the trend taken out and
+#' should follow the standard Gumbel or exponential distribution.
 #'
 #' * `"primary"`: `"qq"`, `"qq2"`, `"density"` and `"rl"` together. A point process with
 #'   covariates has `"Zplot"` for the density.
@@ -10,9 +15,10 @@
 #' * `"hist"`, `"density"`: the data's distribution and the model's. A stationary point process
 #'   shows the yearly maxima.
 #' * `"rl"`: return levels with [ci()]'s default interval. With covariates, the series and its
-#'   effective return levels.
+#'   *effective* return levels, those of each row's covariates. The axis shows the data's `year`
+#'   if each row has its own, though its coordinates stay the row numbers.
 #' * `"Zplot"`: for a point process, the expected number of exceedances between each and the next,
-#'   which should be standard exponential.
+#'   which should be standard exponential, with a 95% band for each point.
 #' * `"trace"`: the negative log-likelihood and its slope along each parameter, with the others at
 #'   their estimates. For a Bayesian fit, each parameter's density and chain.
 #'
@@ -41,7 +47,7 @@ plot.fevd <- function(x,
                       hist.args = NULL, density.args = NULL, d = NULL, ..., burn.in = 499,
                       period = x$period.basis, prange = NULL) {
   fit <- check_fevd(x)
-  type <- check_choice(type, eval(formals(plot.fevd)$type))
+  type <- as_choice(type, eval(formals(plot.fevd)$type))
   if (missing(rperiods) && !is.fixedfevd(fit)) rperiods <- c(2, 20, 100)
   view <- fevd_view(fit, burn.in, a)
   draw <- function(type, style) {
@@ -72,27 +78,18 @@ plot.fevd <- function(x,
   invisible()
 }
 
-#' Start a plot, in which the user's `style` overrides the defaults in `...`
-#' @param x,y Numeric vectors.
-#' @param style List of graphical arguments.
-#' @noRd
-base_plot <- function(x, y, style, ...) {
-  defaults <- list(...)
-  style <- c(style, defaults[setdiff(names(defaults), names(style))])
-  do.call(function(...) graphics::plot(x, y, ...), style, quote = TRUE)
-}
-
 # What the plots compare: sorted `values`, their plotting `positions`, and one `model` for all.
 fevd_view <- function(fit, burn.in, a) {
   coefficients <- fevd_coefficients(fit, burn.in)
   model <- fitted_distribution(fit, coefficients)
   values <- model$values
-  unit <- if (!is.null(fit$units)) paste0(" (", fit$units, ")")
-  label <- paste0(fit$data.name[1], unit)
+  unit <- unit_in_brackets(amount_unit(fit))
+  label <- fevd_amount_label(fit)
   if (!is.fixedfevd(fit)) {
     values <- evd_apply(model, "reduce", values)
     model <- list(family = model$family, location = 0, scale = 1, shape = 0)
     label <- paste(if (model$family == "gev") "Gumbel" else "Exponential", "residuals")
+    unit <- NULL
   }
   list(fit = fit, coefficients = coefficients, burn.in = burn.in, a = a, values = sort(values),
        positions = stats::ppoints(length(values), a), model = model, label = label, unit = unit)
@@ -124,14 +121,16 @@ draw_probabilities <- function(view, style) {
 draw_quantiles <- function(view, style) {
   drawn <- data.frame(empirical = view$values,
                       model = evd_apply(view$model, "quantile", view$positions))
-  base_plot(drawn$model, drawn$empirical, style, xlab = "Model quantile", ylab = view$label)
+  base_plot(drawn$model, drawn$empirical, style, xlab = paste0("Model quantile", view$unit),
+            ylab = view$label)
   draw_diagonal()
   drawn
 }
 
 draw_simulated_quantiles <- function(view, style) {
   drawn <- quantile_band(view$values, evd_draw(view$model, length(view$values)))
-  base_plot(drawn$x, drawn$y, style, xlab = view$label, ylab = "Simulated from the model", pch = 20)
+  base_plot(drawn$x, drawn$y, style, xlab = view$label, pch = 20,
+            ylab = paste0("Simulated from the model", view$unit))
   graphics::matlines(drawn$x, drawn[c("lower", "upper")], lty = 2, col = "grey50")
   draw_diagonal()
   regression <- stats::lm(y ~ x, drawn[is.finite(drawn$x), ])
@@ -166,7 +165,17 @@ model_density <- function(view, limits) {
 draw_histogram <- function(view, arguments, style) {
   values <- view$values[is.finite(view$values)]
   counting <- c(arguments, style)[intersect(c("breaks", "right"), names(c(arguments, style)))]
-  drawn <- do.call(function(...) graphics::hist(values, ..., plot = FALSE), counting)
+  count <- function(values, counting) {
+    do.call(function(...) graphics::hist(values, ..., plot = FALSE), as.list(counting))
+  }
+  if (view$model$family == "gp") {
+    # A bar that reached below the threshold would be too low, and look like a poor fit.
+    edge <- view$model$location
+    is_given <- is.numeric(counting$breaks) && length(counting$breaks) > 1
+    breaks <- if (is_given) sort(counting$breaks) else edge + count(values - edge, counting)$breaks
+    counting$breaks <- c(max(edge, breaks[1]), breaks[-1][breaks[-1] > edge])
+  }
+  drawn <- count(values, counting)
   curve <- model_density(view, range(drawn$breaks))
   style <- c(style, arguments)
   style <- style[setdiff(names(style), c(names(counting), "freq", "probability"))]
@@ -208,7 +217,7 @@ draw_levels <- function(view, periods, unit, style) {
   levels <- matrix(model, ncol = 3)
   view <- density_view(view)
   # An exceedance's return period counts events; a maximum's counts years with one.
-  events <- if (view$model$family == "gp") (1 - view$positions) * fit$engine$frequency
+  events <- if (view$model$family == "gp") (1 - view$positions) * event_frequency(fit)
   waits <- if (is.null(events)) -1 / log(view$positions) else 1 / events
   along <- if (has_location(fit$type)) -1 / log1p(-1 / periods) else periods
   shown <- waits >= min(along, 1) / 2
@@ -237,8 +246,14 @@ draw_effective_levels <- function(view, periods, unit, style) {
   series <- as.double(fit$x)
   limits <- range(series, levels, finite = TRUE)
   colours <- rep_len(plot_colours[-7], length(periods))
-  base_plot(seq_along(series), series, style, type = "l", col = "grey50", xlab = "Index",
-            ylab = paste0(fit$data.name[1], view$unit), ylim = limits + c(0, 0.15 * diff(limits)))
+  # Scripts add to this plot by row number, so only the axis is in years, unless they set it.
+  years <- if (!any(c("xaxt", "axes", "xlab") %in% names(style))) fevd_years(fit)
+  base_plot(seq_along(series), series, style, type = "l", col = "grey50",
+            xlab = if (is.null(years)) "Index" else "Year", xaxt = if (is.null(years)) "s" else "n",
+            ylab = fevd_amount_label(fit), ylim = limits + c(0, 0.15 * diff(limits)))
+  if (!is.null(years)) {
+    graphics::axis(1, stats::approx(years, seq_along(years), pretty(years))$y, pretty(years))
+  }
   graphics::matlines(levels, lty = 1, col = colours)
   graphics::legend("top", paste0(periods, "-", unit), lty = 1, col = colours, bty = "n", cex = 0.8,
                    ncol = min(length(periods), 5), seg.len = 1)
@@ -255,8 +270,13 @@ draw_waiting_times <- function(view, per_year, style) {
                           fevd_row_parameters(fit, at, view$coefficients))
   expected <- cumsum(rep_len(exp(-variate), fit$n)) / (per_year %||% fit$npy)
   waits <- diff(c(0, expected[fit$engine$exceed]))
+  rank <- seq_along(waits)
+  band <- vapply(c(0.025, 0.975), function(p) stats::qexp(stats::qbeta(p, rank, rev(rank))), waits)
   base_plot(stats::qexp(view$positions), sort(waits), style, xlab = "Exponential quantile",
-            ylab = "Scaled time between exceedances")
+            ylab = "Scaled time between exceedances", ylim = range(waits, band))
+  graphics::matlines(stats::qexp(view$positions), band, lty = 2, col = "grey50")
   draw_diagonal()
+  graphics::legend("topleft", c("1:1", "95% band"), lty = 1:2, bty = "n", cex = 0.8,
+                   col = c(plot_colours[1], "grey50"))
   cbind("Exceed Time" = fit$engine$exceed, Zk = waits)
 }

@@ -1,8 +1,10 @@
 #' Covariate values for an `fevd()` fit
 #'
-#' `make.qcov()` builds the matrix of values that multiply each coefficient, for the `qcov`
-#' argument of [return.level()], [ci()] and [pextRemes()]. The first two also take `newdata`, which
-#' is easier to get right.
+#' Names the climate, such as a year or a temperature, for which design rainfall is wanted from a
+#' fit with a trend. Such variables are the fit's *covariates*. `make.qcov()` builds the matrix of
+#' values that multiply each coefficient, for the `qcov` argument of [return.level()], [ci()] and
+#' [pextRemes()]. The first two also take `newdata`, which is easier to get right. A fit without
+#' covariates is *stationary*.
 #'
 #' @param x A fit from [fevd()]. For `is.qcov()`, any object; for `check.constant()`, a formula or
 #'   vector.
@@ -56,7 +58,6 @@ qcov_from_list <- function(vals, labels, covariate, nr, threshold) {
     abort("The names of `vals` must be among ", listed(backticked(labels), Inf), ".")
   }
   nr <- max(nr, lengths(vals))
-  if (!all(lengths(vals) %in% c(1, nr))) abort("Each of `vals` must have 1 value or ", nr, ".")
   unset <- setdiff(labels[c(covariate, FALSE)], names(vals))
   if (length(unset)) {
     warn("`vals` has nothing for ", listed(backticked(unset)), ", so that covariate is set to 1.")
@@ -64,8 +65,8 @@ qcov_from_list <- function(vals, labels, covariate, nr, threshold) {
   qcov <- matrix(1, nr, length(labels), dimnames = list(NULL, labels))
   qcov[, "threshold"] <- threshold
   for (name in names(vals)) {
-    if (!is.numeric(vals[[name]])) refuse(paste0("vals$", name), "numeric", vals[[name]])
-    qcov[, name] <- vals[[name]]
+    label <- paste0("vals$", name)
+    qcov[, name] <- recycled(evd_numbers(vals[[name]], label), nr, label, "row")
   }
   qcov
 }
@@ -91,7 +92,7 @@ is.qcov <- function(x) is.matrix(x) && identical(colnames(x)[ncol(x)], "threshol
 #' @rdname make.qcov
 #' @export
 is.fixedfevd <- function(x) {
-  if (!inherits(x, "fevd")) refuse("x", "a fit from fevd()", x)
+  if (!is_fevd(x)) refuse("x", "a fit from fevd()", x)
   all(x$const.thresh, x$const.loc, x$const.scale, x$const.shape)
 }
 
@@ -156,43 +157,4 @@ threshold_at_data <- function(fit, newdata) {
     abort("The threshold varies, so `newdata` needs a numeric column `threshold`.")
   }
   newdata[["threshold"]]
-}
-
-#' Return levels as quantities for Rust, with the scenarios varying fastest
-#' @param at,base Results of `fevd_scenarios()`; the levels at `base` are subtracted.
-#' @param period Numeric return periods.
-#' @param of_maximum Logical: for GP fits, take the level that a year's maximum exceeds with
-#'   probability `1 / period`, rather than the one exceeded once in `period` years on average?
-#' @param rows Integer: the scenarios wanted.
-#' @noRd
-fevd_levels <- function(fit, at, period, base = NULL, of_maximum = FALSE, rows = seq_len(at$n)) {
-  by_count <- !has_location(fit$type) && !of_maximum
-  period <- check_numbers(period, if (by_count) 0 else 1, open = TRUE, name = "return.period")
-  variate <- if (by_count) log(period) else -log(-log1p(-1 / period))
-  if (!has_location(fit$type)) variate <- variate + log(fit$engine$frequency)
-  if (!is.null(base) && base$n != 1 && base$n != at$n) {
-    abort("`qcov.base` must have one row, or as many as `qcov`.")
-  }
-  list(designs = at$designs, base = base$designs, row = rep(rows, length(period)),
-       variate = rep(variate, each = length(rows)))
-}
-
-#' Reported parameters as quantities for Rust
-#' @param position Integer positions.
-#' @param tscale Logical: take the threshold times the shape from a GP's scale?
-#' @noRd
-fevd_parameters <- function(fit, position = seq_along(fit$engine$labels), tscale = FALSE) {
-  list(position = position, log_scale = fit$engine$log_scale,
-       threshold = if (tscale) as.double(fit$threshold[1]) else 0)
-}
-
-quantity_count <- function(quantities) length(quantities$position %||% quantities$row)
-
-#' A matrix with a row for each set of coefficients and a column for each quantity
-#' @param sets Numeric vector of coefficients, or a matrix with a row for each set.
-#' @noRd
-fevd_values <- function(fit, quantities, sets) {
-  if (is.matrix(sets)) sets <- t(sets)
-  values <- run_fevd(fit, rust_fevd_values, quantities = quantities, sets = as.double(sets))$values
-  matrix(values, ncol = quantity_count(quantities))
 }

@@ -1,8 +1,14 @@
 #' Bootstrap the rows of an `fevd()` fit
 #'
-#' `xbooter()` refits the model to resamples of the data's rows, drawn singly or in circular blocks.
-#' `ci()` turns the result into percentile, basic, studentised, BCa and normal intervals. For the
-#' parametric bootstrap, which does better for far return levels, see [ci()].
+#' Shows how much design rainfall depends on which years happened to be recorded. `xbooter()` refits
+#' the model to *resamples*, new records drawn from the data's rows. They are drawn singly, or in
+#' blocks of consecutive rows that keep wet spells together and wrap round the record's end.
+#'
+#' From the result, `ci()` finds the intervals of Efron and Tibshirani (1993). These are the
+#' percentiles of the refits; those mirrored about the estimate (*basic*), scaled by each refit's
+#' standard error (*studentised*), or corrected for bias and skewness (*BCa*); and a normal
+#' interval. For the *parametric* bootstrap, which simulates from the fit and does better for far
+#' return levels, see [ci()].
 #'
 #' @param x A fit from [fevd()] that is not Bayesian. For `ci()`, the result of `xbooter()`.
 #' @param B Whole number of resamples.
@@ -33,7 +39,7 @@ xbooter <- function(x, B, rsize, block.length = 1, return.period = c(10, 20, 50,
   if (is.null(shuffle)) {
     if (missing(B)) abort("`B` is missing: give the number of resamples.")
     size <- if (missing(rsize)) fit$n else check_size(rsize)
-    shuffle <- resampled_rows(fit$n, size, check_count(B, 2, most_replicate_values %/% size),
+    shuffle <- resampled_rows(fit$n, size, check_count(B, 2, most_values() %/% size),
                               check_count(block.length, 1, fit$n), replace)
   }
   if (!is.matrix(shuffle) || !all(shuffle %in% seq_len(fit$n))) {
@@ -43,7 +49,12 @@ xbooter <- function(x, B, rsize, block.length = 1, return.period = c(10, 20, 50,
   alike <- is.fixedfevd(fit) && length(fit$weights) == 1
   data <- if (alike) as.double(fit$x) else cbind(y = as.double(fit$x), row = seq_len(fit$n))
   original <- statistic(data)
-  values <- apply(shuffle, 2, function(rows) statistic(take(data, rows)))
+  # Resampled peaks are always as many, although their count is uncertain too.
+  of_peaks <- identical(uncertain_rate(fit)[2], Inf)
+  shifts <- if (of_peaks) rate_shifts(c(fit$n, Inf), ncol(shuffle), FALSE) else 0 * shuffle[1, ]
+  values <- vapply(seq_along(shifts), function(k) {
+    statistic(take(data, shuffle[, k]), shift = shifts[k])
+  }, original)
   report_failed_refits(sum(is.na(values[1, ])), ncol(values))
   own <- seq_len(length(original) / 2)
   structure(class = "booted", list(
@@ -71,12 +82,12 @@ default_qcov <- function(fit, qcov) {
 }
 
 resampled_rows <- function(n, size, replicates, block, replace) {
-  starts <- ceiling(size / block)
-  if (!check_flag(replace) && starts > n) abort("`rsize` cannot exceed the rows without `replace`.")
-  matrix(replicate(replicates, {
-    rows <- rep(sample.int(n, starts, replace), each = block) + seq_len(block) - 2L
-    rows[seq_len(size)] %% n + 1L
-  }), size)
+  replace <- as_flag(replace)
+  if (!replace && ceiling(size / block) > n) {
+    abort("`rsize` cannot exceed the rows without `replace`.")
+  }
+  matrix(run_engine(rust_resampled_rows, rows = n, size = size, block = block, replace = replace,
+                    replicates = replicates, seed = draw_seed())$values, size)
 }
 
 # A function from resampled data to the parameters and return levels, and then their variances.
@@ -84,8 +95,8 @@ refit_statistic <- function(fit, period, qcov, qcov.base) {
   asked <- asked_levels(fit, period, qcov, qcov.base)
   labels <- c(fit$engine$labels, paste(asked$labels, "ret. lvl."))
   labels <- c(labels, paste0("var(", labels, ")"))
-  function(data, ...) {
-    refit <- tryCatch(refit_rows(fit, data), cloudburst_error = function(e) NULL)
+  function(data, ..., shift = 0) {
+    refit <- tryCatch(refit_rows(fit, data, shift), cloudburst_error = function(e) NULL)
     values <- rep(NA_real_, length(labels))
     if (!is.null(refit) && refit$status != "failed") {
       wanted <- list(fevd_parameters(refit), fevd_levels(refit, asked$at, period, asked$base))
@@ -102,16 +113,25 @@ refit_statistic <- function(fit, period, qcov, qcov.base) {
 }
 
 #' @param data Numeric values, or a matrix of values and their rows in the fit.
+#' @param shift Number to add to the log of the rate of exceedances.
 #' @noRd
-refit_rows <- function(fit, data) {
+refit_rows <- function(fit, data, shift) {
   fit <- unclass(fit)
+  share <- length(fit$engine$exceed) / fit$n
   rows <- if (is.matrix(data)) data[, 2] else rep(1, length(data))
   fit$x <- if (is.matrix(data)) data[, 1] else data
   fit$weights <- on_rows(fit$weights, rows)
   fit$threshold <- on_rows(fit$threshold, rows)
   fit$engine$designs <- lapply(fit$engine$designs, design_rows, rows)
   if (has_threshold(fit$type) && !any(fit$x > fit$threshold)) abort("No value exceeds it.")
+  fit$n <- length(fit$x)
   fit$engine <- with_fevd_problem(fit$engine, fit)
+  if (!has_location(fit$type)) {
+    change <- exp(shift) * length(fit$engine$exceed) / fit$n / share
+    fit$rate <- change * fit$rate
+    fit$engine$frequency <- exp(shift) * fit$engine$frequency
+    if (!is.null(fit$blocks)) fit$engine$stated_frequency <- change * fit$engine$stated_frequency
+  }
   if (fit$method != "Lmoments") {
     return(estimate_by_likelihood(fit))
   }
@@ -142,10 +162,10 @@ ci.booted <- function(x, alpha = 0.05, ..., type = c("perc", "basic", "stud", "b
   estimate <- x$original.est
   values <- matrix(x$results, length(estimate))
   tails <- c(alpha / 2, 1 - alpha / 2)
-  percentiles <- function(values) t(apply(values, 1, stats::quantile, tails, na.rm = TRUE))
+  percentiles <- function(values) do.call(cbind, bootstrap_limits(t(values), level))
   result <- list()
   for (kind in intersect(names(booted_titles), type)) {
-    corrected <- if (kind == "bca") bca_limits(x, values, tails)
+    corrected <- if (kind == "bca") bca_limits(x, values, level)
     limits <- switch(
       kind,
       perc = percentiles(values),
@@ -164,7 +184,7 @@ ci.booted <- function(x, alpha = 0.05, ..., type = c("perc", "basic", "stud", "b
   structure(c(result, list(booted.object = x)), class = "ci.booted")
 }
 
-bca_limits <- function(booted, values, tails) {
+bca_limits <- function(booted, values, level) {
   n <- NROW(booted$data)
   own <- seq_len(nrow(values))
   left_out <- matrix(vapply(split(seq_len(n), seq_len(n) %% 200), function(rows) {
@@ -176,10 +196,7 @@ bca_limits <- function(booted, values, tails) {
   acceleration <- rowSums(influence^3, TRUE) / (6 * rowSums(influence^2, TRUE)^1.5)
   estimate <- booted$original.est
   bias <- stats::qnorm(rowMeans((values < estimate) + (values == estimate) / 2, na.rm = TRUE))
-  limits <- t(vapply(own, function(j) {
-    z <- bias[j] + stats::qnorm(tails)
-    stats::quantile(values[j, ], stats::pnorm(bias[j] + z / (1 - acceleration[j] * z)), TRUE)
-  }, tails))
+  limits <- do.call(cbind, bootstrap_limits(t(values), level, bias, acceleration))
   list(limits = limits, bias.correction = bias, acceleration = acceleration)
 }
 

@@ -1,5 +1,8 @@
 #' Return levels, as extRemes gives them
 #'
+#' Gives design rainfall from an [fevd()] fit. The 100-year *return level* is the amount with a 1%
+#' chance of being exceeded in any one year, and 100 years is its *return period*.
+#'
 #' For block maxima and point processes, the level that a year's maximum exceeds with probability
 #' `1 / return.period`. For `"GP"` and `"Exponential"` fits, the level that is exceeded once in
 #' `return.period` years on average. With covariates these are *effective* levels, which hold while
@@ -28,7 +31,7 @@ return.level <- function(x, return.period = c(2, 20, 100), ...) UseMethod("retur
 return.level.fevd <- function(x, return.period = c(2, 20, 100), ..., do.ci = FALSE, burn.in = 499,
                               FUN = "mean", qcov = NULL, qcov.base = NULL, newdata = NULL) {
   fit <- check_fevd(x)
-  if (check_flag(as.logical(do.ci), "do.ci")) {
+  if (as_flag(do.ci)) {
     return(ci.fevd(fit, return.period = return.period, ..., burn.in = burn.in, FUN = FUN,
                    qcov = qcov, qcov.base = qcov.base, newdata = newdata))
   }

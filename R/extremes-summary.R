@@ -1,7 +1,12 @@
 #' Summaries of an `fevd()` fit
 #'
-#' `summary()` and `print()` show the estimates. `strip()` gives them as a vector, `distill()` adds
-#' the negative log-likelihood and the covariances, and `parcov.fevd()` gives the covariance matrix.
+#' Gives the fitted parameters, how uncertain they are, and scores for choosing between models of
+#' one record. `summary()` and `print()` show the estimates. `strip()` gives them as a vector,
+#' `distill()` adds the negative log-likelihood `nllh` and the covariances, and `parcov.fevd()`
+#' gives the covariance matrix.
+#'
+#' `nllh` measures misfit, and twice it is the *deviance*. The information criteria AIC, BIC and,
+#' for Bayesian fits, DIC add a penalty for the number of parameters. Lower is better.
 #'
 #' A constant scale is reported as the scale, even if it was fitted as a log; only `strip()` of a
 #' likelihood fit keeps the log. For `"GMLE"`, `nllh`, `AIC` and `BIC` leave the prior out. `BIC`
@@ -83,18 +88,6 @@ show_overview <- function(fit, result) {
 fevd_method_words <- c(MLE = "maximum likelihood", GMLE = "penalised likelihood (GMLE)",
                        Lmoments = "L-moments", Bayesian = "Bayesian sampling")
 
-# Of the reported parameters.
-fevd_covariance <- function(fit, burn.in = 499) {
-  engine <- fit$engine
-  if (!is.list(fit$results)) {
-    sets <- if (fit$method == "Bayesian") fevd_draws(fit, burn.in) else fevd_bootstrap(fit, 502)
-    return(stats::cov(as_parameters(sets, engine)))
-  }
-  covariance <- engine$covariance * tcrossprod(scale_slopes(fevd_estimates(fit), engine))
-  dimnames(covariance) <- list(engine$labels, engine$labels)
-  covariance
-}
-
 #' @rdname summary.fevd
 #' @export
 parcov.fevd <- function(x) fevd_covariance(check_fevd(x))
@@ -110,7 +103,7 @@ distill.fevd <- function(x, cov = TRUE, FUN = "mean", burn.in = 499, ...) {
   values <- fevd_estimates(fit, burn.in, FUN)
   labels <- names(values)
   if (is.list(fit$results)) values[["nllh"]] <- -c(logLik.fevd(fit))
-  if (!check_flag(cov) || fit$method == "Lmoments") {
+  if (!as_flag(cov) || fit$method == "Lmoments") {
     return(values)
   }
   c(values, stats::setNames(c(fevd_covariance(fit, burn.in)),
@@ -138,71 +131,5 @@ strip <- function(x, use.names = TRUE, ...) UseMethod("strip")
 #' @export
 strip.fevd <- function(x, use.names = TRUE, ..., FUN = "mean", burn.in = 499) {
   values <- if (is.list(x$results)) x$results$par else fevd_estimates(check_fevd(x), burn.in, FUN)
-  if (check_flag(use.names)) values else unname(values)
-}
-
-#' Likelihood-ratio test of two `fevd()` fits
-#'
-#' Twice the gain in log-likelihood is compared with a chi-squared distribution. The smaller model
-#' must be a special case of the larger, and both must be fitted to the same values.
-#'
-#' @param x,y Fits from [fevd()] by `"MLE"` or `"GMLE"`, in either order; or negative
-#'   log-likelihoods, that of the smaller model first.
-#' @param alpha Number: the level of the critical value.
-#' @param df Whole number: the degrees of freedom, unless both are fits.
-#' @param ... Unused.
-#' @return An object of class `"htest"`.
-#' @inherit fevd references
-#' @examples
-#' station <- subset(simulated_maxima, station == "SIM01")
-#' lr.test(fevd(max_mm, station), fevd(max_mm, station, location.fun = ~temp))
-#' @export
-lr.test <- function(x, y, alpha = 0.05, df = 1, ...) {
-  warn_ignored(...)
-  models <- list(x = tested_model(x, expression_text(substitute(x)), "x"),
-                 y = tested_model(y, expression_text(substitute(y)), "y"))
-  labels <- vapply(models, `[[`, "", "label")
-  if (!is.null(models$x$fit) && !is.null(models$y$fit)) {
-    warn_unless_same_values(models$x$fit, models$y$fit)
-    df <- models$y$size - models$x$size
-    if (df == 0) warn("The fits have equally many parameters, so neither is nested in the other.")
-    if (df < 0) models <- rev(models)
-    df <- abs(df)
-  } else {
-    df <- check_number(df, 0, open = TRUE)
-  }
-  alpha <- check_number(alpha, 0, 1, open = TRUE)
-  statistic <- c("Likelihood-ratio" = 2 * (models[[1]]$nllh - models[[2]]$nllh))
-  if (isTRUE(statistic < -1e-6) && !identical(models[[2]]$fit$method, "GMLE") && df > 0) {
-    warn("The larger model has the lower likelihood, so the models are not nested.")
-  }
-  structure(class = "htest", list(
-    statistic = statistic,
-    parameter = c("chi-square critical value" = stats::qchisq(1 - alpha, df), alpha = alpha,
-                  "Degrees of Freedom" = df),
-    alternative = "greater",
-    p.value = stats::pchisq(statistic, if (df > 0) df else NA, lower.tail = FALSE),
-    method = "Likelihood-ratio Test", data.name = labels
-  ))
-}
-
-tested_model <- function(model, label, name) {
-  if (!inherits(model, "fevd")) {
-    return(list(nllh = check_number(model, name = name), label = label))
-  }
-  fit <- check_likelihood_fit(model, name)
-  list(fit = fit, nllh = -c(logLik.fevd(fit)), size = length(fit$engine$labels),
-       label = fit$data.name[1])
-}
-
-warn_unless_same_values <- function(one, other) {
-  described <- function(fit) {
-    values <- as.double(fit$x)
-    list(has_location(fit$type), has_threshold(fit$type),
-         sort(if (has_threshold(fit$type)) values[fit$engine$exceed] else values))
-  }
-  if (!isTRUE(all.equal(described(one), described(other)))) {
-    warn("The fits are not of the same values and kind of model, so their likelihoods cannot be ",
-         "compared.")
-  }
+  if (as_flag(use.names)) values else unname(values)
 }

@@ -1,5 +1,9 @@
 #' Test-inversion bootstrap intervals for an `fevd()` fit
 #'
+#' Finds limits for design rainfall by simulation, asking which true values could well have given
+#' the estimate from this record. That is the *test inversion* of Carpenter (1999). It is slower
+#' than [ci()].
+#'
 #' One parameter, the `nuisance`, is moved while the others keep their estimates. At each of its
 #' values `B` samples are simulated and refitted, and the p-value is the share of their estimates
 #' that fall below the data's. The limits are the quantity's true values where that share is
@@ -19,7 +23,7 @@
 #' @param qcov,qcov.base As in [xbooter()], with one row.
 #' @param stud Logical: compare the estimates after dividing by their standard errors?
 #' @param step.size,tol,max.iter For `"rm"`: the first step, the tolerance in the nuisance
-#'   parameter, and the most steps.
+#'   parameter, and the most times that the step is doubled.
 #' @param rsize,block.length,shuffle,replace,keep.iters,verbose Without effect, since the samples
 #'   come from the model.
 #' @param ... Passed to [plot()].
@@ -45,22 +49,22 @@ xtibber <- function(x, type = c("return.level", "parameter"), which.one,
   if (any(missing(which.one), missing(B), missing(test.pars))) {
     abort("xtibber() needs `which.one`, `B` and `test.pars`.")
   }
-  resamples <- c(check_count(block.length) > 1, !is.null(shuffle), !check_flag(replace))
+  resamples <- c(check_count(block.length) > 1, !is.null(shuffle), !as_flag(replace))
   if (!missing(rsize) || any(resamples)) {
     warn("`rsize`, `block.length`, `shuffle` and `replace` are ignored: the samples are simulated.")
   }
-  is_level <- check_choice(type, c("return.level", "parameter")) == "return.level"
+  is_level <- as_choice(type, c("return.level", "parameter")) == "return.level"
   asked <- if (is_level) {
     asked_levels(fit, which.one, default_qcov(fit, qcov), qcov.base)
   } else {
     asked_parameters(fit, which.one)
   }
   if (quantity_count(asked$quantities) != 1) abort("xtibber() takes one quantity at a time.")
-  test <- inversion_test(fit, asked$quantities, check_choice(nuisance, fit$engine$labels),
-                         check_size(B, 2), check_flag(stud))
+  test <- inversion_test(fit, asked$quantities, as_choice(nuisance, fit$engine$labels),
+                         check_size(B, 2), as_flag(stud))
   shares <- c(1 - check_number(alpha, 0, 1, open = TRUE) / 2, alpha / 2)
   test.pars <- check_numbers(test.pars)
-  results <- if (check_choice(tib.method, c("interp", "rm")) == "interp") {
+  results <- if (as_choice(tib.method, c("interp", "rm")) == "interp") {
     interpolate_inversion(test, sort(test.pars), shares)
   } else {
     search_inversion(test, rep_len(test.pars, 2), shares,
@@ -75,30 +79,30 @@ xtibber <- function(x, type = c("return.level", "parameter"), which.one,
 }
 
 #' @param nuisance String: the parameter that is moved.
-#' @return The `estimate`; `at`, a function of the nuisance value that gives the quantity's true
-#'   value, its median estimate and the p-values; and `failed`, which counts the failed refits.
+#' @return The `estimate`; `at`, a function that simulates at values of the nuisance; and `failed`,
+#'   which counts the failed refits. `at` gives a `table` of the quantity's true value, its median
+#'   estimate and the p-values at each `nuisance`, and passes the settings of a search to Rust.
 #' @noRd
 inversion_test <- function(fit, quantity, nuisance, replicates, studentise) {
-  parameters <- fevd_estimates(fit)
-  own <- seq_along(parameters)
-  estimate <- c(fevd_values(fit, quantity, fevd_coefficients(fit)))
+  coefficients <- fevd_coefficients(fit)
+  position <- match(nuisance, fit$engine$labels)
+  is_scale <- position == fit$engine$log_scale
   if (studentise) check_likelihood_fit(fit, "x")
   error <- if (studentise) fevd_inference(fit, "errors", 1, quantities = quantity)
   seed <- draw_seed()
   failed <- 0
-  at <- function(value) {
-    parameters[[nuisance]] <- value
-    if (any(parameters[fit$engine$log_scale] <= 0)) abort("A tested scale must be positive.")
-    truth <- as_coefficients(parameters, fit$engine)
-    sets <- fevd_bootstrap(fit, replicates, truth, if (studentise) quantity, seed, quiet = TRUE)
-    failed <<- failed + replicates - nrow(sets)
-    true <- c(fevd_values(fit, quantity, truth))
-    values <- c(fevd_values(fit, quantity, sets[, own, drop = FALSE]))
-    scores <- if (studentise) (values - true) / sets[, -own] < (estimate - true) / error
-    c(true = true, median = stats::median(values), p.value = mean(values < estimate),
-      stud.p.value = if (studentise) mean(scores, na.rm = TRUE))
+  at <- function(values, ...) {
+    if (is_scale && any(values <= 0)) abort("A tested scale must be positive.")
+    found <- run_fevd(fit, rust_fevd_inversion, coefficients = coefficients, quantities = quantity,
+                      nuisance = position, is_scale = is_scale, error = error, values = values,
+                      replicates = replicates, seed = seed, ..., .label = "Bootstrapping")
+    if (any(found$failed > replicates - 2)) report_failed_refits(max(found$failed), replicates)
+    failed <<- failed + sum(found$failed)
+    found$table <- rbind(true = found$truth, median = found$median, p.value = found$share,
+                         stud.p.value = if (studentise) found$studentised)
+    found
   }
-  list(estimate = estimate, at = at, failed = function() failed)
+  list(estimate = c(fevd_values(fit, quantity, coefficients)), at = at, failed = function() failed)
 }
 
 inversion_interval <- function(limits, estimate) {
@@ -107,7 +111,7 @@ inversion_interval <- function(limits, estimate) {
 }
 
 interpolate_inversion <- function(test, values, shares) {
-  table <- do.call(cbind, lapply(values, test$at))
+  table <- test$at(values)$table
   colnames(table) <- values
   rising <- table[, order(table["true", ]), drop = FALSE]
   interval <- function(row) {
@@ -123,20 +127,17 @@ interpolate_inversion <- function(test, values, shares) {
 }
 
 search_inversion <- function(test, starts, shares, step, tolerance, most) {
-  tried <- NULL
-  step <- check_number(step, 0, open = TRUE, name = "step.size")
-  ends <- Map(function(start, share) {
-    excess <- function(value) {
-      tried <<- cbind(tried, test$at(value))
-      tried[nrow(tried), ncol(tried)] - share
-    }
-    root <- with_context(
-      stats::uniroot(excess, start + c(-step, step), extendInt = "yes", tol = tolerance,
-                     maxiter = most),
-      "The search for a limit failed; try other `test.pars`"
-    )
-    c(test$at(root$root)[c(1, nrow(tried))], root$root, root$iter)
-  }, starts, shares)
+  searches <- Map(
+    test$at, starts, share = shares, step = check_number(step, 0, open = TRUE, name = "step.size"),
+    tolerance = check_number(tolerance, 0, open = TRUE, name = "tol"),
+    most = as_count(most, name = "max.iter")
+  )
+  ends <- lapply(searches, function(search) {
+    if (!search$found) abort("The search for a limit failed; try other `test.pars`.")
+    last <- length(search$nuisance)
+    c(search$table[c(1, nrow(search$table)), last], search$nuisance[last], last)
+  })
+  tried <- do.call(cbind, lapply(searches, `[[`, "table"))
   fields <- paste0(rep(c("lower.", "upper."), each = 3), c("p.value", "nuisance.par", "iterations"))
   c(list(results = tried, result = inversion_interval(vapply(ends, `[[`, 0, 1), test$estimate)),
     stats::setNames(as.list(c(ends[[1]][-1], ends[[2]][-1])), fields))

@@ -1,8 +1,10 @@
-#' The package's own verbs for an `fevd()` fit
+#' Tables of levels and coefficients from an `fevd()` fit
 #'
-#' An [fevd()] fit answers [coef()], [vcov()], [confint()], [logLik()], [nobs()], [AIC()], [BIC()],
-#' [update()], [tidy()], [glance()] and [return_level()], with the results that those give for the
-#' other models.
+#' Gives an [fevd()] fit's design rainfall, chances of exceedance and coefficients as tables, so
+#' that they can stand beside those of the other models. The fit answers [coef()], [vcov()],
+#' [confint()], [logLik()], [nobs()], [AIC()], [BIC()], [update()], [tidy()], [glance()],
+#' [return_level()] and [exceedance_prob()] as those models do. [predict.fevd()] has more, and
+#' [cloudburst_terms] explains the terms.
 #'
 #' Coefficients keep extRemes's names, and a constant scale is never a log. A Bayesian fit gives
 #' posterior means and percentiles. An L-moment fit gives bootstrap intervals and covariances, which
@@ -102,14 +104,42 @@ return_level.fevd <- function(fit, period, newdata = NULL, level = 0.95, method 
   check_dots_empty(...)
   fit <- check_fevd(fit)
   period <- check_period(period)
+  levels_at <- function(at, rows) fevd_levels(fit, at, period, NULL, TRUE, rows)
+  fevd_tail_table(fit, list(period = period), levels_at, newdata, level, method)
+}
+
+#' @rdname coef.fevd
+#' @export
+exceedance_prob.fevd <- function(fit, value, newdata = NULL, level = 0.95, method = NULL, ...) {
+  check_dots_empty(...)
+  fit <- check_fevd(fit)
+  if (missing(value)) abort("`value` is missing: give the levels whose probability you want.")
+  value <- check_numbers(value)
+  variates_at <- function(at, rows) {
+    if (any(min(value) < at$threshold)) {
+      warn("A `value` is below the threshold, where the model says nothing of the data.")
+    }
+    fevd_variates(fit, at, value, rows)
+  }
+  fevd_tail_table(fit, list(value = value), variates_at, newdata, level, method,
+                  transform = function(variate) -expm1(-exp(-variate)))
+}
+
+#' Every scenario at every value, with the values varying fastest
+#' @param shown Named list of one vector: the periods or levels.
+#' @param quantities Function of the scenarios and some of their rows.
+#' @param ... Passed to `fevd_intervals()`.
+#' @noRd
+fevd_tail_table <- function(fit, shown, quantities, newdata, level, method, ...) {
   at <- fevd_scenarios(fit, newdata = newdata, use_blocks = TRUE)
-  found <- level_intervals(fit, at, period, NULL, TRUE, check_level(level),
-                           own_interval_method(fit, method))
+  found <- scenario_intervals(fit, at, function(rows) quantities(at, rows), NULL,
+                              check_level(level), own_interval_method(fit, method), ...)
   table <- if (is.null(newdata)) fitted_covariates(fit, at) else check_data(newdata)
-  row <- rep(seq_len(nrow(table)), each = length(period))
-  found <- found[pmin(row, at$n) + at$n * (seq_along(period) - 1), , drop = FALSE]
+  row <- rep(seq_len(nrow(table)), each = length(shown[[1]]))
+  found <- found[pmin(row, at$n) + at$n * (seq_along(shown[[1]]) - 1), , drop = FALSE]
   columns <- lapply(c(estimate = 2, lower = 1, upper = 3), function(j) unname(found[, j]))
-  bind_columns(take_rows(table, row), list(period = rep_len(period, length(row))), columns)
+  table <- bind_columns(take_rows(table, row), lapply(shown, rep_len, length(row)), columns)
+  labelled_levels(table, fit, level, fevd_amount_label(fit))
 }
 
 fitted_covariates <- function(fit, at) {

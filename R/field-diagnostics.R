@@ -51,22 +51,32 @@ pair_statistics <- function(uniform, pairs, level = NULL) {
 
 madogram_to_coefficient <- function(madogram) (1 + 2 * madogram) / (1 - 2 * madogram)
 
-#' Extremal coefficients and regions without a model
+#' Measure which gauges have their extremes together, without a model
 #'
-#' Both rest on the F-madogram \eqn{\nu}: half the mean absolute difference between two sites'
-#' ranks, scaled to lie between 0 and 1. `pair_coefficients()` turns it into the extremal
-#' coefficient \eqn{(1 + 2\nu) / (1 - 2\nu)}, which by chance may exceed 2. `dependence_regions()`
-#' uses it as a distance, to partition the sites around medoids (PAM). The coordinates play no part
-#' in that, and the cluster package must be installed.
+#' Use these to explore a network before [brfit()]. `pair_coefficients()` measures how closely the
+#' maxima of each pair of sites move together; plot that against distance to see how far extremes
+#' reach. `dependence_regions()` sorts the sites into regions whose maxima move together, by the
+#' method of Bernard and others (2013), so that you can fit each region apart.
+#'
+#' Both use the *F-madogram* \eqn{\nu}: half the mean absolute difference between two sites' ranks,
+#' where ranks are scaled to lie between 0 and 1. It gives the *extremal coefficient*
+#' \eqn{(1 + 2\nu) / (1 - 2\nu)}, which is 1 if the maxima move as one and 2 if they are
+#' independent. By chance an estimate may exceed 2.
+#'
+#' Regions take the madogram as a distance, and each gathers around its *medoid*, its most central
+#' site (partitioning around medoids, from the cluster package). The coordinates play no part,
+#' except that pairs beyond `max_dist` count as independent.
 #'
 #' @param formula Formula of the form `y ~ 1` that names the maxima.
 #' @inheritParams brfit
 #' @param k Whole number of regions.
 #' @return `pair_coefficients()` gives a data frame with a row for each pair: both sites' columns
 #'   (ending in `_1` and `_2`), `distance`, the number `n` of times in common, `madogram` and
-#'   `coefficient`; these are `NA` if `n` is below 5. `dependence_regions()` gives a row for each
-#'   site, with its `region`, whether it is the `medoid`, and its `silhouette` width: near 1 where
-#'   the site clearly belongs, and near 0 where it could belong elsewhere.
+#'   `coefficient`. The last two are `NA` if `n` is below 5.
+#'
+#'   `dependence_regions()` gives a row for each site, with its `region`, whether it is the
+#'   `medoid`, and its `silhouette` width. That is near 1 where the site clearly belongs, and near 0
+#'   where it could belong elsewhere.
 #' @references Bernard, E., Naveau, P., Vrac, M. and Mestre, O. (2013) Clustering of maxima: spatial
 #'   dependencies among heavy rainfall in France. *Journal of Climate* 26, 7929-7937.
 #' @examples
@@ -126,7 +136,7 @@ dependence_regions <- function(formula, data, coords, time, k, season = NULL, ma
 #' @param fit A field's fit.
 #' @param newdata The user's held-out data, or `NULL` for the fitted data.
 #' @param by One-sided formula that groups the times, or `NULL`.
-#' @return `uniform` scores, `coordinates`, `designs` for each time, and `groups` of the times.
+#' @return `uniform` scores, `coordinates`, each time's `designs` and `season`, and their `groups`.
 #' @noRd
 compared_field <- function(fit, newdata, by) {
   field <- fit
@@ -144,13 +154,8 @@ compared_field <- function(fit, newdata, by) {
   groups <- list(index = rep(1L, nrow(field$times)), keys = new_table(list(), 1L))
   if (!is.null(by)) groups <- time_groups(field, by, "by")
   list(uniform = uniform_scores(field$problem), coordinates = field$problem$coordinates,
-       designs = field$designs, keys = groups$keys,
+       designs = field$designs, season = field$problem$season, keys = groups$keys,
        groups = split(seq_along(groups$index), groups$index))
-}
-
-# The designs' rows, all in full.
-designs_at <- function(designs, rows) {
-  lapply(designs, function(design) list(x = take(design$x, rows), offset = design$offset[rows]))
 }
 
 # The distances between sites in the space where the fitted field is, on average, isotropic.
@@ -161,22 +166,32 @@ isotropic_distances <- function(fit, lags) {
 
 median_position <- function(x) order(x)[ceiling(length(x) / 2)]
 
-#' Compare a field with the data, at held-out sites or its own
+#' Check a model of how far extremes reach against the gauges
 #'
-#' Sorts pairs of sites into classes of distance, and sets their F-madogram extremal coefficients
-#' beside the model's. Margins are ranks within each site and season. With anisotropy, distances
-#' are \eqn{|A h|}. The model's value is for the median pair of the class; where it varies in time,
-#' it is the coefficient that the madogram of all those times estimates.
+#' Sets the dependence that gauges show beside the dependence that a fit from [brfit()] gives them,
+#' at each distance. The best check, which Koh, Koch and Davison (2022) make, uses gauges that were
+#' left out of the fit. If `empirical` lies above `estimate`, the model makes extremes at that
+#' distance more widespread than they are.
+#'
+#' The measure is the *extremal coefficient*: 1 if two sites' maxima move as one, and 2 if they are
+#' independent. Each pair's is estimated from ranks within each site and season, as in
+#' [pair_coefficients()], and the pairs are sorted into classes of distance. The model's value is
+#' for the pair at the class's median distance. Where it varies in time, it is the average that such
+#' an estimate from all those times aims at.
+#'
+#' If the fitted field is longer in one direction, distances across it are multiplied by its `ratio`
+#' (they are \eqn{|A h|} in [brfit()]), so that one curve serves all directions.
 #'
 #' @param fit A fit from [brfit()].
 #' @param newdata Data frame like the fit's `data`, for other sites. By default the fitted data.
-#' @param by One-sided formula that groups the times, such as `~month` or `~enso > 0.5`. Times at
-#'   which it is `NA` are left out.
-#' @param breaks Whole number of classes of equal width, or a numeric vector of their limits.
+#' @param time_groups,by One-sided formula, under either name, that groups the times, such as
+#'   `~month` or `~enso > 0.5`. Times at which it is `NA` are left out.
+#' @param breaks Whole number of distance classes of equal width, or a numeric vector of their
+#'   limits.
 #' @inheritParams field_methods
-#' @return A data frame with a row for each group and class: the `by` columns, the median
-#'   `distance`, the number of `pairs`, their coefficients' median `empirical` and quartiles `q25`
-#'   and `q75`, and the model's `estimate`, `lower` and `upper`.
+#' @return A data frame with a row for each group and class. It has the `by` columns, the median
+#'   `distance` (km with `lonlat`), the number of `pairs`, their coefficients' median `empirical`
+#'   and quartiles `q25` and `q75`, and the model's `estimate` with its limits `lower` and `upper`.
 #' @seealso [plot.cloudburst_field()] draws it.
 #' @inherit brfit references
 #' @examples
@@ -186,8 +201,9 @@ median_position <- function(x) order(x)[ceiling(length(x) / 2)]
 #' validate_field(fit, subset(maxima, x > 3), breaks = 4)
 #' @export
 validate_field <- function(fit, newdata = NULL, by = NULL, breaks = 10, level = 0.95,
-                           method = NULL) {
+                           method = NULL, time_groups = NULL) {
   check_field_fit(fit)
+  by <- either_name(time_groups, by, !is.null(by))
   method <- field_method(fit, method)
   if (method == "boot" && is.null(fit$bootstrap)) fit <- bootfit(fit)
   field <- compared_field(fit, newdata, by)
@@ -240,33 +256,4 @@ mixed_extremal_logit <- function(fit, designs, times, lags) {
     total <- function(x) rowsum(weight * stats::plogis(x), result)
     log(total(logit) / total(-logit))
   }
-}
-
-#' chi(u) and chi'(u) for the pairs within the fit's `max_dist`
-#' @param fit A field's fit.
-#' @param newdata,by The user's arguments.
-#' @param u Numeric vector of levels.
-#' @return A data frame like that of `validate_field()`, with `measure` and `u`.
-#' @noRd
-chi_table <- function(fit, newdata, by, u) {
-  field <- compared_field(fit, newdata, by)
-  pairs <- field_pairs(field$coordinates, fit$max_dist)
-  lags <- pair_lags(field$coordinates, pairs)
-  lag <- lags[median_position(isotropic_distances(fit, lags)), , drop = FALSE]
-  theta <- from_extremal_logit(extremal_logit(fit$model, field_parameters(fit, field$designs), lag))
-  measures <- function(both, each) {
-    cbind(2 - log(both) / log(each), (1 - 2 * each + both) / (1 - each))
-  }
-  grid <- expand.grid(u = u, group = seq_along(field$groups))
-  values <- do.call(rbind, Map(function(u, times) {
-    counts <- pair_statistics(field$uniform[times, , drop = FALSE], pairs, u)
-    found <- measures(counts[2, ] / counts[1, ], counts[3, ] / counts[1, ])
-    quartiles <- apply(found, 2, function(x) stats::quantile(x[is.finite(x)], 1:3 / 4))
-    unname(cbind(t(quartiles), t(measures(mean(u^theta[times]), u))))
-  }, grid$u, field$groups[grid$group]))
-  bind_columns(
-    take_rows(field$keys, rep(grid$group, each = 2)),
-    list(measure = rep(c("chi(u)", "chi'(u)"), nrow(grid)), u = rep(grid$u, each = 2),
-         empirical = values[, 2], q25 = values[, 1], q75 = values[, 3], estimate = values[, 4])
-  )
 }

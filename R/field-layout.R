@@ -204,3 +204,21 @@ response_alone <- function(formula, data) {
   if (!identical(right_side(formula), 1)) refuse("formula", "of the form `y ~ 1`", formula)
   formula_response(formula, data)
 }
+
+#' Group the times of a field
+#' @param field A fit, or a list with its `data`, `rows`, `cells` and `times`.
+#' @param formula One-sided formula, whose columns have one value at each time.
+#' @param name String: the argument that held it.
+#' @return `keys`, and `index`: each time's group, or `NA`.
+#' @noRd
+time_groups <- function(field, formula, name) {
+  columns <- formula_columns(formula, field$data, name)
+  index <- (field$cells - 1L) %% nrow(field$times) + 1L
+  first <- field$rows[match(seq_len(nrow(field$times)), index)]
+  time <- list(index = index, first = first, keys = field$times[1])
+  check_shared_by_sites(columns, list(time = time, rows = field$rows), name)
+  known <- stats::complete.cases(take_rows(columns, first))
+  if (!any(known)) abort("`", name, "` is missing at every time.")
+  groups <- field_groups(columns, first[known])
+  list(keys = groups$keys, index = replace(rep(NA_integer_, length(first)), known, groups$index))
+}

@@ -218,11 +218,9 @@ field_scenarios <- function(fit, newdata, seasonal = FALSE) {
 match_seasons <- function(fit, newdata) {
   absent <- setdiff(intersect(all.vars(fit$keys$season), names(fit$data)), names(newdata))
   if (length(absent)) abort("`newdata` lacks the season ", listed(backticked(absent)), ".")
-  # Beside the fitted rows, so that a term such as `month > median(month)` keeps its meaning.
   used <- intersect(all.vars(fit$keys$season), names(fit$data))
-  both <- rbind(like_fitted(newdata, fit$data[used])[used], fit$data[used])
-  columns <- formula_columns(fit$keys$season, if (length(used)) both else newdata, "season")
-  labels <- site_labels(take_rows(columns, seq_len(nrow(newdata))))
+  newdata <- like_fitted(newdata, fit$data[used])
+  labels <- site_labels(frozen_columns(fit$keys$season, fit$data, newdata, "season"))
   season <- match(labels, site_labels(fit$seasons))
   if (anyNA(season)) {
     abort("`newdata` has seasons that were not fitted: ",
@@ -257,3 +255,28 @@ extremal_logit <- function(model, parameters, lag) {
 }
 
 from_extremal_logit <- function(x) 1 + stats::plogis(x)
+
+check_field_fit <- function(fit, name = "fit") {
+  if (!inherits(fit, "cloudburst_field")) refuse(name, "a fit from brfit()", fit)
+  if (fit$status == "failed") abort("`", name, "` failed, so it has no estimate to use.")
+}
+
+# The designs' rows, all in full.
+designs_at <- function(designs, rows) {
+  lapply(designs, function(design) list(x = take(design$x, rows), offset = design$offset[rows]))
+}
+
+field_sides <- function(fit) {
+  free <- fit$formulas[intersect(names(fit$formulas), names(fit$parts))]
+  sides <- vapply(free, function(formula) paste("~", deparse1(right_side(formula))), "")
+  fixed <- shown_as_fixed(fit)
+  c(sides, if (length(fixed)) stats::setNames(paste("=", in_digits(fixed, 4)), names(fixed)))
+}
+
+# The fixed values that the user chose, not those that the model implies.
+shown_as_fixed <- function(fit) {
+  implied <- c(
+    if (fit$model != "extremal_t") "df", if (identical(fit$held$ratio, 1)) c("ratio", "angle")
+  )
+  unlist(fit$held[setdiff(names(fit$held), implied)])
+}

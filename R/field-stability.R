@@ -1,35 +1,55 @@
-#' Test whether block maxima are max-stable
+#' Test whether rare storms are as widespread as ordinary ones
 #'
-#' If maxima at several sites are max-stable, then on the standard Gumbel scale their greatest is
-#' Gumbel with scale 1. The statistic is the Anderson-Darling distance from that distribution, after
-#' fitting a GEV to each site. Its null distribution comes from max-stable samples whose margins
-#' are fitted again.
+#' [brfit()] assumes that maxima are *max-stable*: that sites depend on each other as strongly in
+#' rare events as in ordinary ones. This is the test of that assumption by Koh, Koch and Davison
+#' (2022). Give it the daily or hourly values of a few nearby gauges, one season at a time. A small
+#' p-value is a reason to distrust what a field says of rare, wide events. A large one proves
+#' little, since a few decades give the test little power.
 #'
-#' No model is assumed for the dependence. The observations within the blocks are put on the unit
-#' Frechet scale by ranks, and split into their sum over the sites and their shares of it, the
-#' angle. The angles of the largest sums get empirical-likelihood weights that make the mean share
-#' the same at every site, and the null samples are drawn from them. Such weights need many more
-#' angles than sites; if there are none, the test stops and says so.
+#' @section The statistic:
+#' A generalised extreme value (GEV) distribution is fitted to each site's maxima, one for each
+#' *block* of time, such as each July. It puts them on the standard Gumbel scale, that of the GEV
+#' with location 0, scale 1 and shape 0. If they are max-stable, the greatest over the sites in each
+#' block is Gumbel with scale 1 too. The statistic is the Anderson-Darling distance from that
+#' distribution, a measure of misfit that stresses the tails.
 #'
-#' The paper holds the Gumbel scale at 1. But fitted margins shrink that scale, the more so the
-#' weaker the dependence, and the angles overstate weak dependence. With many weakly dependent
-#' sites the paper's test then rejects too often, so by default the scale is fitted too.
+#' Koh, Koch and Davison hold the Gumbel scale at 1. But fitted margins shrink that scale, the more
+#' so the weaker the dependence, and the null samples below overstate weak dependence. With many
+#' weakly dependent sites their test then rejects too often, so by default the scale is fitted too.
 #'
-#' Only times at which every site has a value are used, for the maxima too. A block with under half
-#' the usual number of such times is left out. Test one season at a time.
+#' @section The p-value:
+#' The statistic is compared with those of `B` max-stable *null samples*, whose GEVs are fitted
+#' afresh. These assume no model of the dependence. The observations are put on the unit Frechet
+#' scale of [brfit()] by ranks. Each time is then split into its sum over the sites and its *angle*,
+#' the sites' shares of that sum. The null samples draw on the angles of the largest sums, with
+#' (empirical-likelihood) weights that give every site the same mean share. Such weights need many
+#' more angles than sites. If there are none, the test stops and says so.
+#'
+#' @section Dry months and gaps:
+#' No GEV fits a site where at least 3 maxima, and over a twentieth of them, share one value, as dry
+#' months and coarse gauges make them do. That site is put on the Gumbel scale by ranks, and the
+#' null samples get the same ties.
+#'
+#' Only times at which every site has a value are used, for the maxima too. A block is left out if
+#' it has under half the median number of such times, among the blocks that have any. At least 10
+#' blocks must remain.
 #'
 #' @param formula Formula of the form `y ~ 1` that names the observations, such as daily rainfall.
 #' @param data Data frame with a row for each site and time.
-#' @param site,time One-sided formulas that name the site and the time, such as `~x + y`, `~date`.
+#' @param site,time One-sided formulas that name the site and the time, such as `~station` and
+#'   `~date`.
 #' @param block One-sided formula that names the blocks, such as `~year`. If `NULL`, the values are
 #'   maxima already and supply the angles themselves, which suits a few sites only.
-#' @param B Whole number of null samples.
-#' @param p Number: the quantile of the sums above which angles are kept.
-#' @param margins String: `"gev"` to fit them, or `"frechet"` for observations that are known to be
-#'   unit Frechet and independent in time.
-#' @param fit_scale Logical: fit the Gumbel scale? `FALSE` gives the paper's statistic.
-#' @return An `htest`. Its estimate is the extremal coefficient of all the sites together, from 1
-#'   for identical sites to their number for independent ones.
+#' @param B Whole number of null samples. The least possible p-value is `1 / (B + 1)`.
+#' @param quantile,p Number, under either name: the quantile of the sums above which angles are
+#'   kept.
+#' @param margins String: `"gev"` to fit each site's distribution, or `"frechet"` for observations
+#'   that are known to be unit Frechet and independent in time.
+#' @param fit_scale Logical: fit the Gumbel scale? `FALSE` gives the statistic of Koh, Koch and
+#'   Davison.
+#' @return A test of class `htest`, with its `p.value`. Its `estimate` is the extremal coefficient
+#'   of all the sites together: the number of independent sites that they are worth, from 1 to their
+#'   own number.
 #' @inherit brfit references
 #' @examples
 #' set.seed(1)
@@ -38,7 +58,8 @@
 #' max_stability_test(z ~ 1, days, site = ~x + y, time = ~time, block = ~year)
 #' @export
 max_stability_test <- function(formula, data, site, time, block = NULL, B = 200, p = 0.9,
-                               margins = c("gev", "frechet"), fit_scale = margins == "gev") {
+                               margins = c("gev", "frechet"), fit_scale = margins == "gev",
+                               quantile = NULL) {
   margins <- check_choice(margins, c("gev", "frechet"))
   known <- margins == "frechet"
   data <- check_data(data)
@@ -46,7 +67,8 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
   keys <- list(site = check_formula(site, 1), time = check_formula(time, 1),
                block = block %||% time)
   count <- check_size(B, 2)
-  p <- check_number(p, 0, 0.9999)
+  p <- check_number(either_name(quantile, p, !missing(p)), 0, 0.9999,
+                    name = if (is.null(quantile)) "p" else "quantile")
   record <- complete_observations(y, data, keys)
   sites <- ncol(record$values)
   by_block <- split(seq_along(record$block), record$block)
@@ -72,12 +94,12 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
   if (is.null(result$statistic)) {
     abort("No empirical-likelihood weights give the ", counted(result$angles, "angle"),
           " the same mean at all ", sites, " sites, so the test has no null distribution. ",
-          "Use fewer sites, a lower `p`, or more observations within the blocks.",
+          "Use fewer sites, a lower `quantile`, or more observations within the blocks.",
           class = "cloudburst_no_weights")
   }
-  if (!known && any(result$ranked)) {
+  if (!known && any(result$ranked & !result$tied)) {
     warn("Ranks stand in where the GEV has no estimate above shape -1: at ",
-         listed(key_label(record$keys, which(result$ranked)), 3), ".")
+         listed(key_label(record$keys, which(result$ranked & !result$tied)), 3), ".")
   }
   if (!known && !fit_scale && sites >= 20 && exp(result$location) > 0.4 * sites) {
     warn("The sites are weakly dependent, and the test then rejects too often without `fit_scale`.")
@@ -109,7 +131,8 @@ complete_observations <- function(y, data, keys) {
   block <- field_groups(columns$block, layout$time$first)$index
   complete <- !is.na(rowSums(values))
   sizes <- tabulate(block[complete], max(block))
-  enough <- sizes > 0 & sizes >= stats::median(sizes) / 2
+  # Empty blocks must not pull down the usual size.
+  enough <- sizes > 0 & sizes >= stats::median(sizes[sizes > 0]) / 2
   if (sum(enough) < fewest_margin_values) {
     abort("The test needs at least ", fewest_margin_values, " blocks with times at which every ",
           "site has a value, and there are ", sum(enough), ". Leave out the sites with most gaps.")

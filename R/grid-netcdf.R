@@ -1,128 +1,142 @@
-# A variable in one or more NetCDF files, as a grid source (see R/grid-values.R).
+# A variable in one or more NetCDF files, as a grid source (see R/grid-source.R).
 
-with_netcdf <- function(path, use) {
+open_netcdf <- function(path) {
   if (!utils::file_test("-f", path)) abort("The file ", quoted(path), " does not exist.")
   # ncdf4 prints its complaints, and then raises an error that says little.
   said <- utils::capture.output(file <- try(ncdf4::nc_open(path), silent = TRUE))
   if (inherits(file, "try-error")) abort("Cannot read ", quoted(path), " as NetCDF. ", said[1])
-  on.exit(ncdf4::nc_close(file))
-  use(file)
+  file
 }
 
 #' @param paths Character vector of files that follow each other in time.
-#' @param variable String.
+#' @param variable String; `NULL` for the only one that has most dimensions.
+#' @param time `NULL`, or the user's times for all the layers.
+#' @param is_static Logical: may the variable have no time?
 #' @noRd
-netcdf_source <- function(paths, variable) {
+netcdf_source <- function(paths, variable, time = NULL, is_static = FALSE) {
   check_installed("ncdf4", "to read NetCDF files")
-  files <- lapply(paths, with_netcdf, function(file) describe_netcdf(file, variable))
-  for (k in seq_along(files)[-1]) {
-    for (field in c("x", "y", "units", "calendar")) {
-      if (!isTRUE(all.equal(files[[k]][[field]], files[[1]][[field]]))) {
-        abort(quoted(paths[k]), " differs from the first file in its ", field, ".")
-      }
-    }
+  files <- lapply(paths, function(path) {
+    file <- open_netcdf(path)
+    on.exit(ncdf4::nc_close(file))
+    describe_netcdf(file, variable, !is.null(time), is_static)
+  })
+  first <- files[[1]]
+  for (k in seq_along(files)[-1]) check_same_grid(files[[k]], first, quoted(paths[k]), "first file")
+  layers <- vapply(files, `[[`, 0, "layers")
+  if (!is.null(time) && length(time) != sum(layers)) {
+    abort("`time` has ", counted(length(time), "value"), " for ", counted(sum(layers), "layer"),
+          ".")
   }
-  days <- lapply(files, `[[`, "days")
-  stamps <- file.info(paths)
-  c(files[[1]][c("x", "y", "crs", "units")], list(
-    time = list(days = unlist(days), calendar = files[[1]]$calendar),
-    identity = list(variable, stamps$size, as.double(stamps$mtime)),
-    netcdf = list(
-      paths = normalizePath(paths), variable = variable,
-      layouts = lapply(files, `[[`, "layout"), before = cumsum(c(0, lengths(days)))
-    )
+  reader <- list(paths = normalizePath(paths), variable = first$variable,
+                 layouts = lapply(files, `[[`, "layout"), before = cumsum(c(0, layers)))
+  c(first[c("x", "y", "crs", "lonlat", "places", "stations", "units", "interval")], list(
+    time = if (is.null(time)) joined_axes(lapply(files, `[[`, "time"), paths) else
+      plain_time_axis(time),
+    members = lapply(seq_len(first$members), function(member) c(reader, member = member))
   ))
 }
 
-describe_netcdf <- function(file, variable) {
+describe_netcdf <- function(file, variable, has_times, is_static) {
+  if (is_static && !variable %in% names(file$var)) {
+    ranks <- vapply(file$var, function(own) own$ndims * !grepl("bo?u?nds", own$name), 0)
+    if (sum(ranks == max(ranks)) == 1) variable <- names(which.max(ranks))
+  }
   if (!variable %in% names(file$var)) {
     abort(quoted(file$filename), " has no variable ", backticked(variable), ". Name one of ",
           listed(backticked(names(file$var)), 10), " on the left of the formula.")
   }
-  dimensions <- file$var[[variable]]$dim
-  axes <- netcdf_axes(file, variable)
-  time <- dimensions[[axes[3]]]
-  about_time <- ncdf4::ncatt_get(file, time$name)
-  # The middle of the bounds, since some files stamp a day with its end.
-  bounds <- intersect(about_time[["bounds"]], names(file$var))
-  values <- if (length(bounds)) colMeans(matrix(ncdf4::ncvar_get(file, bounds), 2)) else time$vals
+  own <- file$var[[variable]]
   about <- ncdf4::ncatt_get(file, variable)
-  in_degrees <- grepl("^degrees?_?e", tolower(dimensions[[axes[1]]]$units))
-  c(cf_time_axis(as.vector(values), time$units, about_time[["calendar"]] %||% "standard"), list(
-    x = as.vector(dimensions[[axes[1]]]$vals), y = as.vector(dimensions[[axes[2]]]$vals),
-    crs = if (in_degrees) "EPSG:4326" else "", units = about[["units"]] %||% "",
-    layout = list(axes = axes, rank = length(dimensions),
-                  coding = netcdf_coding(about, file$var[[variable]]$prec))
+  axes <- netcdf_axes(file, variable, has_times, is_static)
+  along <- function(values) replace(values[axes], is.na(axes), 1)
+  lengths <- along(own$varsize)
+  units <- toString(about[["units"]])
+  c(netcdf_places(file, own$dim[axes[1:2]], about), list(
+    variable = variable, units = units, layers = lengths[[3]], members = lengths[[4]],
+    time = if (!has_times && !is.na(axes[3])) netcdf_time(file, own$dim[[axes[3]]]),
+    interval = stated_interval(about),
+    layout = list(axes = axes, rank = own$ndims, units = units,
+                  coding = netcdf_coding(about, own$prec),
+                  packed = if (isTRUE(own$compression > 0)) along(own$chunksizes))
   ))
 }
 
-# The positions of x, y and time among the variable's dimensions.
-netcdf_axes <- function(file, variable) {
-  dimensions <- file$var[[variable]]$dim
-  labels <- tolower(vapply(dimensions, `[[`, "", "name"))
-  units <- tolower(vapply(dimensions, function(dimension) dimension$units %||% "", ""))
-  time <- which(grepl(" since ", units))
-  if (length(time) != 1) {
-    abort(backticked(variable), " needs one time dimension, with a unit like ",
-          "\"days since 1850-01-01\".")
-  }
-  is_x <- grepl("^degrees?_?e", units) | labels %in% c("x", "lon", "longitude", "rlon")
-  is_y <- grepl("^degrees?_?n", units) | labels %in% c("y", "lat", "latitude", "rlat")
-  space <- setdiff(which(is_x | is_y | vapply(dimensions, `[[`, 0, "len") > 1), time)
-  if (length(space) != 2) {
-    abort(backticked(variable), " must vary over two dimensions of space and over time, and has ",
-          listed(backticked(labels)), ". Extract one level or ensemble member first.")
-  }
-  c(if (is_y[space[1]] || is_x[space[2]]) rev(space) else space, time)
+# The hours that a maximum lasts, from a method such as "time: maximum (interval: 1 hour)".
+stated_interval <- function(about) {
+  hours <- hours_from_text(captured("time[^(]*\\(interval: *([0-9.]+ *[a-z]+)",
+                                    toString(about[["cell_methods"]])))
+  if (isTRUE(hours > 0 & hours <= 24 * 31)) hours
 }
 
-# How stored numbers become values. ncdf4 would honour only one of the two kinds of fill value.
+# How stored numbers become values (CF conventions, sections 2.5.1 and 8.1). ncdf4 would honour only
+# one of the two kinds of fill value.
 netcdf_coding <- function(about, type) {
+  number <- function(name) if (!is.null(about[[name]])) suppressWarnings(as.double(about[[name]]))
   unwritten <- c(short = -32767, int = -2147483647, float = 9.969209968386869e36,
                  double = 9.969209968386869e36, `unsigned short` = 65535)
-  fills <- as.double(c(about[["_FillValue"]] %||% unwritten[type], about[["missing_value"]]))
-  # A double attribute on a float variable matches only once it is rounded to a float.
-  if (type == "float") fills <- readBin(writeBin(fills, raw(), size = 4), "double", 9, size = 4)
+  fills <- unname(c(number("_FillValue") %||% unwritten[type], number("missing_value")))
   unsigned <- identical(tolower(about[["_Unsigned"]]), "true")
-  list(
-    fills = fills[!is.na(fills)],
-    valid = about[["valid_range"]] %||%
-      c(about[["valid_min"]] %||% -Inf, about[["valid_max"]] %||% Inf),
-    wrap = if (unsigned) unname(c(byte = 2^8, short = 2^16, int = 2^32)[type]) else NA,
-    factor = about[["scale_factor"]] %||% 1, offset = about[["add_offset"]] %||% 0
-  )
-}
-
-decode_netcdf <- function(stored, coding) {
-  for (fill in coding$fills) stored[which(stored == fill)] <- NA
-  valid <- coding$valid
-  if (!is.na(coding$wrap)) {
-    stored <- stored %% coding$wrap
-    valid[is.finite(valid)] <- valid[is.finite(valid)] %% coding$wrap
+  wrap <- if (unsigned) unname(c(byte = 2^8, short = 2^16, int = 2^32)[type]) else NA
+  factor <- number("scale_factor")[1] %||% 1
+  offset <- number("add_offset")[1] %||% 0
+  valid <- number("valid_range")[1:2] %||%
+    c(number("valid_min")[1] %||% -Inf, number("valid_max")[1] %||% Inf)
+  valid[is.na(valid)] <- c(-Inf, Inf)[is.na(valid)]
+  is_float <- type %in% c("float", "double")
+  if (!is_float && (factor != 1 || offset != 0) &&
+        is.double(unlist(about[c("valid_range", "valid_min", "valid_max")]))) {
+    # Against the convention, but common: the type shows that the range is of unpacked values.
+    valid <- sort((valid - offset) / factor) + c(-0.5, 0.5)
+  } else if (!is.na(wrap)) {
+    valid[is.finite(valid)] <- valid[is.finite(valid)] %% wrap
   }
-  if (any(is.finite(valid))) stored[which(stored < valid[1] | stored > valid[2])] <- NA
-  stored * coding$factor + coding$offset
+  # A double attribute on a float variable matches only once it is rounded to a float.
+  as_stored <- function(x) {
+    if (type == "float") readBin(writeBin(x, raw(), size = 4), "double", length(x), size = 4) else x
+  }
+  list(fills = unique(as_stored(fills[!is.na(fills)])), valid = as_stored(valid),
+       wrap = if (is.na(wrap)) 0 else wrap, factor = factor, offset = offset)
 }
 
-#' Pass slabs of some rows to `visit(values, layers)`, one file after another
-#' @param netcdf The `netcdf` field of a source.
+#' Call `use(read)`, where `read(layers)` gives pieces for Rust: stored numbers, and their coding
+#' @param reader One of a source's `members`.
 #' @param rows Integer range of y positions.
-#' @param most_layers Integer: the most layers in one slab.
-#' @param visit Function of a cells-by-layers matrix and the layers' positions.
+#' @param use Function.
 #' @noRd
-visit_netcdf <- function(netcdf, rows, most_layers, visit) {
-  for (k in seq_along(netcdf$paths)) {
-    layout <- netcdf$layouts[[k]]
-    with_netcdf(netcdf$paths[k], function(file) {
-      for (layers in consecutive_runs(diff(netcdf$before)[k], most_layers)) {
-        start <- replace(rep(1, layout$rank), layout$axes[2:3], c(rows[1], layers[1]))
-        count <- replace(rep(-1, layout$rank), layout$axes[2:3], c(length(rows), length(layers)))
-        stored <- ncdf4::ncvar_get(file, netcdf$variable, start, count, collapse_degen = FALSE,
-                                   raw_datavals = TRUE)
-        if (is.unsorted(layout$axes)) stored <- aperm(stored, union(layout$axes, seq_along(start)))
-        dim(stored) <- c(length(stored) / length(layers), length(layers))
-        visit(decode_netcdf(stored, layout$coding), netcdf$before[k] + layers)
-      }
-    })
+with_netcdf_reader <- function(reader, rows, use) {
+  file <- opened <- NULL
+  on.exit(if (!is.null(file)) ncdf4::nc_close(file))
+  read_run <- function(layers) {
+    k <- findInterval(layers[1] - 1, reader$before)
+    if (!identical(opened, k)) {
+      if (!is.null(file)) ncdf4::nc_close(file)
+      file <<- NULL
+      file <<- open_netcdf(reader$paths[k])
+      opened <<- k
+    }
+    layout <- reader$layouts[[k]]
+    axes <- layout$axes[!is.na(layout$axes)]
+    along <- function(values) replace(rep(1, layout$rank), axes, values[!is.na(layout$axes)])
+    start <- along(c(1, rows[1], layers[1] - reader$before[k], reader$member))
+    utils::capture.output(stored <- with_context(ncdf4::ncvar_get(
+      file, reader$variable, start, along(c(-1, length(rows), length(layers), 1)),
+      collapse_degen = FALSE, raw_datavals = TRUE
+    ), paste("Cannot read the values of", quoted(reader$paths[k]))))
+    if (is.unsorted(axes)) stored <- aperm(stored, union(axes, seq_along(start)))
+    c(list(stored = stored), layout$coding)
   }
+  use(function(layers) {
+    opens <- c(TRUE, diff(layers) != 1) | (layers - 1) %in% reader$before
+    lapply(unname(split(layers, cumsum(opens))), read_run)
+  })
+}
+
+# What tells files from others of their size and age. Reading very large ones twice would take too
+# long, so those go by their paths and by when they were last touched in any way.
+netcdf_identity <- function(paths) {
+  about <- file.info(paths)
+  if (sum(about$size) <= 2^30) {
+    return(unname(tools::md5sum(paths)))
+  }
+  list(paths, about$size, as.double(about$mtime), as.double(about$ctime))
 }

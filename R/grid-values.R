@@ -1,109 +1,131 @@
 # From a grid source to annual maxima in mm, a band of rows at a time.
-#
-# A source has the cell centres `x` and `y`, `crs`, `units`, a `time` axis, an `identity` for
-# checkpoints, and either `netcdf` or `raster`. Cells run along x, then y.
-
-grid_source <- function(data, variable, time) {
-  if (inherits(data, "SpatRaster")) {
-    return(raster_source(data, time))
-  }
-  if (!is.character(data) || !length(data) || anyNA(data)) {
-    refuse("data", "the paths of NetCDF files, or a terra SpatRaster", data)
-  }
-  if (!is.null(time)) abort("`time` is for rasters: a NetCDF file has its own time axis.")
-  netcdf_source(data, variable)
-}
-
-raster_source <- function(raster, time) {
-  if (is.null(time) && all(is.na(terra::time(raster)))) {
-    abort("The raster's layers have no times: give their dates, or the maxima's years, in `time`.")
-  }
-  time <- time %||% terra::time(raster)
-  if (length(time) != terra::nlyr(raster)) {
-    abort("`time` has ", counted(length(time), "value"), " for ",
-          counted(terra::nlyr(raster), "layer"), ".")
-  }
-  units <- unique(terra::units(raster))
-  if (length(units) > 1) abort("The layers have different units: ", listed(quoted(units)), ".")
-  list(
-    x = terra::xFromCol(raster, seq_len(ncol(raster))),
-    y = terra::yFromRow(raster, seq_len(nrow(raster))),
-    crs = terra::crs(raster), units = units, time = plain_time_axis(time), raster = raster
-  )
-}
-
-# What a checkpoint compares. A raster may be a changed view of its files, so its values count.
-grid_identity <- function(source, rows_at_once, most_values) {
-  if (is.null(source$raster)) {
-    return(source$identity)
-  }
-  sums <- character()
-  for (rows in consecutive_runs(length(source$y), rows_at_once)) {
-    visit_grid(source, rows, most_values,
-               function(values, layers) sums <<- c(sums, checksum(values)))
-  }
-  sums
-}
-
-visit_grid <- function(source, rows, most_values, visit) {
-  most_layers <- max(1, most_values %/% (length(source$x) * length(rows)))
-  if (is.null(source$raster)) {
-    return(visit_netcdf(source$netcdf, rows, most_layers, visit))
-  }
-  for (layers in consecutive_runs(terra::nlyr(source$raster), most_layers)) {
-    values <- terra::values(source$raster[[layers]], row = rows[1], nrows = length(rows),
-                            mat = FALSE)
-    visit(matrix(values, ncol = length(layers)), layers)
-  }
-}
-
-#' The factor that turns a grid's values into mm for each time step
-#' @param units String.
-#' @param step Number of days; `NA` for annual maxima, which are taken to be of daily values.
-#' @return `NA` if the unit is not one of rainfall.
-#' @noRd
-millimetres_in <- function(units, step) {
-  text <- gsub("[ .^*]", "", tolower(units))
-  depths <- c(mm = 1, millimeter = 1, millimeters = 1, millimetres = 1, `kgm-2` = 1, `kg/m2` = 1,
-              `0.1mm` = 0.1, `0.01in` = 0.254, cm = 10, m = 1000, `in` = 25.4, inch = 25.4,
-              inches = 25.4)
-  per_day <- c(s = 86400, sec = 86400, h = 24, hr = 24, hour = 24, d = 1, day = 1)
-  rates <- rep(per_day, 2) * (if (is.na(step)) 1 else step)
-  names(rates) <- c(paste0("/", names(per_day)), paste0(names(per_day), "-1"))
-  factors <- outer(depths, c(1, rates))
-  spellings <- outer(gsub(".", "", names(depths), fixed = TRUE), c("", names(rates)), paste0)
-  factors[match(text, spellings)]
-}
 
 #' Annual maxima of a band of rows
 #' @param source A grid source.
 #' @param rows Integer range of y positions.
-#' @param reading List of `blocks` from `grid_years()`, `factor`, `max_missing` and `most_values`.
-#' @return `maxima`, a cells-by-years matrix; the `factor` by which they were multiplied; and the
-#'   number of `impossible` values set aside.
+#' @param reading List of `blocks` from `grid_years()`, `factor`, `max_missing` and `most_values`;
+#'   and where they apply the `steps` in a window, and the `starts` of running totals.
+#' @return `maxima`, a matrix with a row for each cell and a column for each year of each member;
+#'   the `factor` by which they were multiplied; and the numbers of `invalid` and `impossible`
+#'   values set aside.
 #' @noRd
 band_maxima <- function(source, rows, reading) {
-  blocks <- reading$blocks
-  cells <- length(source$x) * length(rows)
-  maxima <- matrix(NA_real_, cells, length(blocks$years))
-  present <- matrix(0L, cells, length(blocks$years))
   factor <- if (is.na(reading$factor)) 1 else reading$factor
-  impossible <- 0
-  visit_grid(source, rows, reading$most_values, function(values, layers) {
-    # Fill values that the file does not declare. Models leave tiny negative amounts, which stay.
-    lowest <- if (is.na(reading$factor)) -1e19 else -0.5 / factor
-    wrong <- which(values < lowest | values > 1e19)
-    values[wrong] <- NA
-    impossible <<- impossible + length(wrong)
-    for (year in unique(blocks$of_layer[layers])) {
-      columns <- lapply(which(blocks$of_layer[layers] == year), function(k) values[, k])
-      maxima[, year] <<- do.call(pmax, c(columns, list(maxima[, year], na.rm = TRUE)))
-      present[, year] <<- Reduce(function(count, x) count + !is.na(x), columns, present[, year])
-    }
+  # Models leave tiny negative amounts, which stay.
+  reading$lowest <- if (is.na(reading$factor)) -1e19 else -0.5 / factor
+  members <- lapply(source$members, function(reader) {
+    # Larger slabs of a file cost more in R's garbage collector than they save in calls.
+    slab <- min(reading$most_values, if (is.null(reader[["raster"]])) 5e5)
+    # A compressed block is unpacked whole, so one that is long in time is read in one go.
+    packed <- reader$layouts[[1]]$packed %||% c(1, 1, 1)
+    height <- if (packed[3] <= 8) length(rows) else
+      max(packed[2], reading$most_values %/% (length(source$x) * packed[3]))
+    lapply(unname(split(rows, (seq_along(rows) - 1) %/% height)), function(rows) {
+      cells <- length(source$x) * length(rows)
+      most_layers <- max(8, slab %/% cells, min(packed[3], 2e7 %/% cells))
+      member_maxima(reader, rows, cells, grid_slabs(source$time, reading, most_layers), reading)
+    })
   })
-  allowed <- allowed_missing(reading$max_missing, blocks$steps)
-  for (year in seq_along(allowed)) {
-    maxima[blocks$steps[year] - present[, year] > allowed[year], year] <- NA
+  parts <- do.call(c, members)
+  dropped <- Reduce(`+`, lapply(parts, `[[`, "dropped"))
+  maxima <- lapply(members, function(own) do.call(rbind, lapply(own, `[[`, "maxima")))
+  list(maxima = do.call(cbind, maxima) * factor, factor = factor, invalid = dropped[1],
+       impossible = dropped[2])
+}
+
+#' The layers to read together, in the order of time
+#' @param axis A time axis.
+#' @param most_layers Whole number.
+#' @return For each slab its `layers`, the `years` that they fall in, and the fields for Rust.
+#' @noRd
+grid_slabs <- function(axis, reading, most_layers) {
+  blocks <- reading$blocks
+  used <- which(!is.na(blocks$of_layer))
+  used <- used[order(axis$days[used])]
+  steps <- reading[["steps"]] %||% 1
+  lead <- steps - is.null(reading$starts)
+  clock <- cumsum(c(0, pmax(1, round(diff(axis$days[used]) / blocks$step), na.rm = TRUE)))
+  lapply(consecutive_runs(length(used), max(most_layers, 3 * lead)), function(own) {
+    all <- max(1, own[1] - lead):max(own)
+    year <- blocks$of_layer[used[own]]
+    list(layers = used[all], years = unique(year), fields = list(
+      block = c(integer(length(all) - length(own)), match(year, unique(year))), clock = clock[all],
+      steps = steps, restarts = if (!is.null(reading$starts)) {
+        as.integer(step_of_day(axis$days[used[all]], blocks$step) %in% reading$starts)
+      }
+    ))
+  })
+}
+
+member_maxima <- function(reader, rows, cells, slabs, reading) {
+  read_slabs <- function(slabs) {
+    with_reader(reader, rows, function(read) {
+      gather_maxima(slabs, cells, function(slab) {
+        request <- list(pieces = read(slab$layers), cells = cells, lowest = reading$lowest)
+        do.call(run_engine, c(rust_grid_maxima, request, slab$fields))
+      })
+    })
   }
-  list(maxima = maxima * factor, factor = factor, impossible = impossible)
+  is_long <- is.null(reader[["raster"]]) && !is.na(reading$blocks$step) &&
+    cells * sum(!is.na(reading$blocks$of_layer)) > 2e7
+  parts <- in_processes(slabs, read_slabs, if (is_long) min(thread_count(), 8) else 1)
+  found <- if (length(parts) == 1) parts[[1]] else gather_maxima(parts, cells, identity)
+  steps <- reading$blocks$steps
+  least <- pmax(steps - allowed_missing(reading$max_missing, steps), 1)
+  for (k in seq_along(steps)) found$maxima[found$present[, k] < least[k], k] <- NA
+  found[c("maxima", "dropped")]
+}
+
+#' Join the maxima of some parts of the record
+#' @param parts List, each with the `years` that it touches.
+#' @param cells Whole number.
+#' @param maxima_of Function that gives a part's `maxima`, `present` and `dropped`.
+#' @noRd
+gather_maxima <- function(parts, cells, maxima_of) {
+  years <- sort(unique(unlist(lapply(parts, `[[`, "years"))))
+  maxima <- matrix(-Inf, cells, length(years))
+  present <- matrix(0L, cells, length(years))
+  dropped <- 0
+  for (part in parts) {
+    found <- maxima_of(part)
+    own <- match(part$years, years)
+    maxima[, own] <- pmax.int(maxima[, own], found$maxima)
+    present[, own] <- present[, own] + as.integer(found$present)
+    dropped <- dropped + found$dropped
+  }
+  list(years = years, maxima = maxima, present = present, dropped = dropped)
+}
+
+#' Call `work` on shares of some tasks, in forked processes where there are any
+#'
+#' The NetCDF library does not take threads, and unpacking a file is most of the work.
+#' @param tasks List.
+#' @param work Function of a list of tasks.
+#' @param processes Whole number.
+#' @noRd
+in_processes <- function(tasks, work, processes) {
+  processes <- min(processes, length(tasks))
+  if (processes == 1 || .Platform$OS.type != "unix") {
+    return(list(work(tasks)))
+  }
+  shares <- unname(split(tasks, ceiling(seq_along(tasks) * processes / length(tasks))))
+  results <- suppressWarnings(
+    parallel::mclapply(shares, work, mc.cores = processes, mc.set.seed = FALSE)
+  )
+  for (result in results) {
+    if (inherits(result, "try-error")) stop(attr(result, "condition"))
+    if (is.null(result)) abort("A process that read the grid was killed: lower `chunk_size`.")
+  }
+  results
+}
+
+#' The rows in a band
+#' @param columns Whole number of maxima in a cell.
+#' @param most_values Whole number.
+#' @param may_grow Logical: may it hold more, so that a compressed file is unpacked fewer times?
+#' @noRd
+band_height <- function(source, columns, most_values, may_grow) {
+  rows_in <- function(values) max(1, values %/% (length(source$x) * columns))
+  packed <- if (may_grow) source$members[[1]]$layouts[[1]]$packed[2]
+  max(rows_in(most_values), if (!is.null(packed)) min(packed, rows_in(min(most_values() / 2, 5e7))))
 }

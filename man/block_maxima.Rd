@@ -11,7 +11,10 @@ block_maxima(
   block = c("year", "month", "season"),
   by = NULL,
   start_month = 1,
-  max_missing = 0.1
+  max_missing = 0.1,
+  duration = NULL,
+  months = NULL,
+  sliding = FALSE
 )
 }
 \arguments{
@@ -19,8 +22,8 @@ block_maxima(
 
 \item{data}{Data frame with one row for each time step (and site), in any order.}
 
-\item{time}{One-sided formula naming a \code{Date} or \code{POSIXct} column. The step is a day for dates,
-and else each site's commonest spacing.}
+\item{time}{One-sided formula naming a \code{Date} or \code{POSIXct} column, or text such as \code{"2001-12-31"}
+or \code{"2001-12-31 23:00"}. The step is a day for dates, and else each site's commonest spacing.}
 
 \item{block}{String: \code{"year"}, \code{"month"} or \code{"season"}.}
 
@@ -32,21 +35,60 @@ with the year in which it ends.}
 
 \item{max_missing}{Number: the most that a block may lack. Below 1 it is a share of the block,
 and from 1 up a number of time steps; \code{Inf} keeps every block.}
+
+\item{duration}{Lengths of time to total over, each a multiple of the time step: text such as
+\code{c("15 min", "24 hours", "5 days")}, a \code{difftime}, or numbers of hours.}
+
+\item{months}{Numbers or names of the months to keep, such as \code{6:8}. Only they count towards
+\code{max_missing}. A season that spans New Year, such as \code{c(11, 12, 1, 2)}, stays in one block
+unless \code{start_month} says otherwise.}
+
+\item{sliding}{\code{TRUE} to convert maxima of fixed clock intervals to sliding ones, or your own
+factors: one, or one for each \code{duration}.}
 }
 \value{
 A data frame: the \code{by} columns, \code{year} (and \code{month} or \code{season}), the maximum under the
 response's name, the first time that it was reached under the name of \code{time}, and \code{n_missing}.
+With \code{duration}, there is a row for each block and \code{duration}, in hours, and the time is that
+of the window's last step. With \code{sliding}, \code{sliding_factor} holds the factor applied.
 }
 \description{
-Blocks follow the calendar in the time zone of \code{time}. A time step with no row counts as missing,
-just as \code{NA} does, so dry days must be present as zeros. A block with too much missing keeps its
-row, with \code{NA} for the maximum, and a message counts such blocks.
+Finds the wettest day of each year, or its wettest hour or other \code{duration}: the series that
+\code{\link[=gevfit]{gevfit()}}, \code{\link[=idffit]{idffit()}} and \code{\link[=regionfit]{regionfit()}} are fitted to. The years are called \emph{blocks}, and may
+also be seasons or months. They follow the calendar in the time zone of \code{time}.
 }
+\details{
+A time step with no row counts as missing, just as \code{NA} does, so dry days must be present as
+zeros. A block with too much missing keeps its row, with \code{NA} for the maximum, and a message
+counts such blocks. A warning names any stretch that has another time step, or that seems to list
+only its wet steps.
+}
+\section{Durations}{
+
+A window of each duration slides along the series a step at a time, and belongs to the block in
+which it ends. It never runs over a missing step or outside \code{months}, but is cut short there, so
+a longer duration never has a smaller total. A message counts the maxima that rain beyond a gap
+would have raised. A block is judged complete on its time steps, once for all durations. Where
+the step changes, as from hours to minutes, each stretch is totalled at its own step.
+
+Readings at fixed clock times split storms, so the wettest calendar day holds less than the
+wettest 24 hours. \code{sliding = TRUE} makes up for that on average: it multiplies a total of
+\eqn{n} steps by \eqn{1 + 0.13 n^{-1.35}}, which is 1.13, 1.05 and 1.03 for one, two and three.
+The curve follows the ratios of mean annual maxima at 174 hourly gauges in the United States. A
+single year's one-day maximum may then exceed its two-day one.
+}
+
 \examples{
 head(block_maxima(prcp ~ 1, simulated_daily, time = ~date))
 head(block_maxima(prcp ~ 1, simulated_daily, time = ~date, block = "season"))
+head(block_maxima(prcp ~ 1, simulated_daily, time = ~date, months = 6:8))
+head(block_maxima(prcp ~ 1, simulated_daily, time = ~date, duration = c("1 day", "3 days"),
+                  sliding = TRUE))
 }
 \references{
 Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
 Springer.
+
+Hosking, J. R. M. (1990). L-moments: analysis and estimation of distributions using linear
+combinations of order statistics. \emph{Journal of the Royal Statistical Society B}, 52, 105-124.
 }

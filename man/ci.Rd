@@ -25,7 +25,8 @@ ci(x, alpha = 0.05, ...)
   ...,
   qcov = NULL,
   qcov.base = NULL,
-  newdata = NULL
+  newdata = NULL,
+  known.rate = FALSE
 )
 }
 \arguments{
@@ -62,6 +63,8 @@ draws, perhaps \code{"postmode"}; and the number of first draws to drop.}
 default those of the fitted rows.}
 
 \item{qcov.base}{Matrix from \code{\link[=make.qcov]{make.qcov()}}, whose return levels are subtracted.}
+
+\item{known.rate}{Logical: for a GP's levels, take the rate of exceedances as known?}
 }
 \value{
 An object of class \code{"ci"}: the lower limit, estimate and upper limit, as a vector for one
@@ -69,22 +72,26 @@ quantity and a matrix for several. Return levels with covariates are always a ma
 for likelihood fits has the standard error as a fourth column.
 }
 \description{
-Intervals for the return levels or parameters of an \code{\link[=fevd]{fevd()}} fit. \code{ci()} also takes the results
-of \code{\link[=extremalindex]{extremalindex()}} and \code{\link[=xbooter]{xbooter()}}, and gives a normal interval for the mean of a numeric
-vector or of each column of a matrix.
+Says how far the true 100-year rainfall may be from the one that a record gives. \code{ci()} finds
+intervals for the \emph{return levels} of an \code{\link[=fevd]{fevd()}} fit, the amounts that are exceeded once in so
+many years, or for its parameters. It also takes the results of \code{\link[=extremalindex]{extremalindex()}} and
+\code{\link[=xbooter]{xbooter()}}, and gives a normal interval for the mean of a numeric vector or of each column of a
+matrix.
 }
 \details{
-Likelihood fits have three methods, all of which work with covariates. \code{"normal"} is the delta
-method, whose upper limit is too low for long return periods. \code{"boot"} takes percentiles of
-refits to samples simulated from the fit. \code{"proflik"} finds where the profile likelihood crosses
-its cut-off, and needs no range. L-moment fits always use the bootstrap, and Bayesian fits the
-posterior's percentiles.
+Likelihood fits have three methods, all of which work with covariates. \code{"normal"} is the \emph{delta
+method}: the estimate plus or minus about two standard errors, whose upper limit is too low for
+long return periods. \code{"boot"} is the \emph{bootstrap}: percentiles of refits to records simulated from
+the fit. \code{"proflik"} is the \emph{profile likelihood}: all the values that fit the record nearly as
+well as the best, found without a range to search. L-moment fits always use the bootstrap, and
+Bayesian fits the percentiles of their draws. See also \link{cloudburst_terms}.
 
 Beyond the length of the record the normal and bootstrap intervals are too narrow, and a message
 says so the first time. The default stays as in extRemes, but prefer \code{"proflik"} there.
 
-For \code{"GP"} and \code{"Exponential"} fits the rate of exceedances counts as known; \code{"PP"} includes its
-uncertainty.
+The levels of \code{"GP"} and \code{"Exponential"} fits also rest on the rate of exceedances, and every
+method allows for its uncertainty (Coles 2001, section 4.3.3). Their count is taken as binomial
+in a whole series, and as Poisson where \code{x} holds only the peaks.
 }
 \examples{
 station <- subset(simulated_maxima, station == "SIM01")

@@ -9,7 +9,8 @@
 \alias{tidy.fevd}
 \alias{glance.fevd}
 \alias{return_level.fevd}
-\title{The package's own verbs for an \code{fevd()} fit}
+\alias{exceedance_prob.fevd}
+\title{Tables of levels and coefficients from an \code{fevd()} fit}
 \usage{
 \method{coef}{fevd}(object, ...)
 
@@ -26,6 +27,8 @@
 \method{glance}{fevd}(x, ...)
 
 \method{return_level}{fevd}(fit, period, newdata = NULL, level = 0.95, method = NULL, ...)
+
+\method{exceedance_prob}{fevd}(fit, value, newdata = NULL, level = 0.95, method = NULL, ...)
 }
 \arguments{
 \item{object, x, fit}{A fit from \code{\link[=fevd]{fevd()}}.}
@@ -44,18 +47,22 @@
 \item{conf.level}{Number: their confidence level.}
 
 \item{period}{Numeric vector of return periods above 1, in blocks: years for annual maxima, but
-months for monthly ones.}
+months for monthly ones. A \code{\link[=potfit]{potfit()}} also takes a year or less.}
 
 \item{newdata}{Data frame of covariates; by default those of the fitted rows. For a fit with
 \code{by}, a row applies to its own site if the \code{by} columns are there, and else to every site.}
+
+\item{value}{Numeric vector of levels, on the scale of the formula's left side.}
 }
 \value{
 As for \link{cloudburst_methods}, \code{\link[=tidy.cloudburst_ml]{tidy.cloudburst_ml()}} and \code{\link[=return_level]{return_level()}}.
 }
 \description{
-An \code{\link[=fevd]{fevd()}} fit answers \code{\link[=coef]{coef()}}, \code{\link[=vcov]{vcov()}}, \code{\link[=confint]{confint()}}, \code{\link[=logLik]{logLik()}}, \code{\link[=nobs]{nobs()}}, \code{\link[=AIC]{AIC()}}, \code{\link[=BIC]{BIC()}},
-\code{\link[=update]{update()}}, \code{\link[=tidy]{tidy()}}, \code{\link[=glance]{glance()}} and \code{\link[=return_level]{return_level()}}, with the results that those give for the
-other models.
+Gives an \code{\link[=fevd]{fevd()}} fit's design rainfall, chances of exceedance and coefficients as tables, so
+that they can stand beside those of the other models. The fit answers \code{\link[=coef]{coef()}}, \code{\link[=vcov]{vcov()}},
+\code{\link[=confint]{confint()}}, \code{\link[=logLik]{logLik()}}, \code{\link[=nobs]{nobs()}}, \code{\link[=AIC]{AIC()}}, \code{\link[=BIC]{BIC()}}, \code{\link[=update]{update()}}, \code{\link[=tidy]{tidy()}}, \code{\link[=glance]{glance()}},
+\code{\link[=return_level]{return_level()}} and \code{\link[=exceedance_prob]{exceedance_prob()}} as those models do. \code{\link[=predict.fevd]{predict.fevd()}} has more, and
+\link{cloudburst_terms} explains the terms.
 }
 \details{
 Coefficients keep extRemes's names, and a constant scale is never a log. A Bayesian fit gives

@@ -37,7 +37,7 @@ decluster(x, threshold, ...)
 \arguments{
 \item{x}{Numeric series, or a data frame. For \code{plot()}, a declustered series.}
 
-\item{threshold}{One number, or one for each value.}
+\item{threshold}{Numbers, which are recycled along the series.}
 
 \item{...}{Passed to \code{clusterfun}, or to \code{\link[=plot]{plot()}}.}
 
@@ -68,10 +68,14 @@ The series, with the class \code{"declustered"}. Its attributes include \code{ru
 cluster of each exceedance as \code{clusters}, and the original as \code{data}.
 }
 \description{
-Exceedances belong to one cluster until \code{r} values in a row are not above the threshold. Each
-cluster keeps one value, at the place of its maximum, and the rest are replaced, so the series
-keeps its length and can go straight to \code{\link[=fevd]{fevd()}}. With \code{method = "intervals"}, \code{r} is the run
-length that \code{\link[=extremalindex]{extremalindex()}} estimates.
+Keeps one value for each storm, so that a storm of several wet days is not counted several times.
+The values above the threshold, the \emph{exceedances}, belong to one storm or \emph{cluster} until \code{r}
+values in a row are not above it; \code{r} is the \emph{run length}.
+}
+\details{
+Each cluster keeps one value, at the place of its maximum, and the rest are replaced, so the
+series keeps its length and can go straight to \code{\link[=fevd]{fevd()}}. With \code{method = "intervals"}, \code{r} is the
+run length that \code{\link[=extremalindex]{extremalindex()}} estimates.
 }
 \examples{
 peaks <- decluster(simulated_daily$prcp, threshold = 20, r = 2)

@@ -37,8 +37,8 @@ fevd(
 
 \item{data}{Data frame that holds the response or covariates.}
 
-\item{threshold}{For \code{"GP"}, \code{"Exponential"} and \code{"PP"}: one number, one for each value, or the
-coefficients of \code{threshold.fun}.}
+\item{threshold}{For \code{"GP"}, \code{"Exponential"} and \code{"PP"}: numbers, which are recycled along \code{x},
+or the coefficients of \code{threshold.fun}.}
 
 \item{threshold.fun, location.fun, scale.fun, shape.fun}{One-sided formulas, as in \code{\link[=lm]{lm()}}.
 Covariates need no centring or scaling.}
@@ -50,9 +50,11 @@ Covariates need no centring or scaling.}
 \item{initial}{List with any of \code{location}, \code{scale} and \code{shape}: one more start for the search,
 or the chain's first state.}
 
-\item{span}{Number: the years that the data cover. It overrides \code{time.units}.}
+\item{span}{Number: the years that the data cover, for an \code{x} that holds only the peaks. It
+overrides \code{time.units}, with a warning if it contradicts a whole series. One that counts days
+or values instead of years is ignored, with a warning.}
 
-\item{units}{String: the data's unit, for labels.}
+\item{units}{String: the data's unit, for labels. A name such as \code{max_mm} also tells plots.}
 
 \item{time.units}{String: how often the series is observed. One of \code{"seconds"}, \code{"minutes"},
 \code{"hours"}, \code{"days"}, \code{"months"} and \code{"years"}, or a rate such as \code{"62/year"}.}
@@ -61,7 +63,9 @@ or the chain's first state.}
 
 \item{na.action}{Function for missing values in the variables that the model uses.}
 
-\item{optim.args, verbose}{Accepted, and without effect: the search needs no settings.}
+\item{optim.args}{List, as for \code{\link[=optim]{optim()}}. With \code{method = "L-BFGS-B"}, its \code{lower} and \code{upper}
+bound \code{results$par}, in refits and profiles too; \code{control = list(maxit = 0)} keeps \code{initial}.
+The rest has no effect, since the search needs no settings.}
 
 \item{priorFun, priorParams}{A function or its name, and a list of its further arguments.}
 
@@ -71,22 +75,33 @@ The proposal must be symmetric.}
 
 \item{iter}{Whole number: the length of the chain.}
 
-\item{weights}{Numeric: one weight for the log-likelihood, or one for each value.}
+\item{weights}{Numeric: the values' weights in the log-likelihood, which are recycled.}
 
 \item{blocks}{For threshold models whose \code{x} holds only the exceedances: a list of \code{nBlocks}, the
 number of years, and optionally their covariates \code{data}, \code{threshold}, \code{weights} and
-\code{proportionMissing}.}
+\code{proportionMissing}, of which the last three are recycled.}
+
+\item{verbose}{Without effect.}
 }
 \value{
 A list of class \code{"fevd"}. Its \code{results} is a list with \code{par}, \code{value}, \code{convergence},
 \code{hessian} and \code{num.pars}; for L-moments a named vector; and for a Bayesian fit a matrix of
 draws, described by \code{chain.info}. Beside extRemes's fields it has \code{status} and \code{message}.
+A GP's levels follow its fields \code{npy} and \code{rate}, so those may be edited.
 }
 \description{
-\code{fevd()} takes the arguments of the function in extRemes 2.2-1 and returns the same layout, from
-the engine behind \code{\link[=gevfit]{gevfit()}}. \code{vignette("extremes")} lists every deliberate difference.
+Estimates how much rain falls once in 10 or 100 years, in a script that was written for the
+extRemes package (Gilleland and Katz 2016). It fits the generalized extreme value (GEV)
+distribution to each year's maximum, or the generalized Pareto (GP) to the values above a
+\emph{threshold}. The \emph{point process} (PP) uses those values too, and also how often they come. The
+\emph{location} is the size of a typical maximum, the \emph{scale} says how much maxima differ, and a
+positive \emph{shape} is a heavy tail. Each may change with \emph{covariates}, such as the year or a
+temperature. \link{cloudburst_terms} explains more.
 }
 \details{
+\code{fevd()} takes the arguments of the function in extRemes 2.2-1 and returns the same layout, from
+the engine behind \code{\link[=gevfit]{gevfit()}}. \code{vignette("extremes")} lists every deliberate difference.
+
 With \eqn{T(x) = \{1 + \xi (x - \mu) / \sigma\}^{-1/\xi}}{T(x) = (1 + xi (x - mu) / sigma)^(-1 /
 xi)}, a block maximum (\code{"GEV"}) has the distribution function \eqn{\exp(-T(x))}{exp(-T(x))}. A
 value above the threshold (\code{"GP"}) exceeds \eqn{x} with probability \eqn{T(x)}, where the
@@ -97,17 +112,20 @@ the shape at 0. The shape is kept at or above -1, below which the likelihood is 
 \section{Methods}{
 
 \itemize{
-\item \code{"MLE"} maximises the likelihood.
-\item \code{"GMLE"} adds \code{log(dbeta(shape + 0.5, p, q))} to the log-likelihood, with \code{p = 9} and \code{q = 6}
-unless \code{priorParams} sets them. A shape with covariates adds the mean of that over the values.
-A \code{priorFun} takes the named parameters, and its result is \emph{added to the negative}
-log-likelihood.
-\item \code{"Lmoments"} matches L-moments. It takes no covariates or weights.
-\item \code{"Bayesian"} runs a Markov chain on the log scale. The default priors are normal, with means
-\code{priorParams$m} (the maximum likelihood estimates) and standard deviations \code{priorParams$v}
-(10, or 20 standard errors if that is more). A \code{priorFun} takes the named parameters and
-returns their log density. The sampler tunes itself, unless \code{proposalFun} or
-\code{proposalParams$sd} is given: then it updates one parameter at a time.
+\item \code{"MLE"}, maximum likelihood, takes the parameters that make the record most probable.
+\item \code{"GMLE"}, the generalized maximum likelihood of Martins and Stedinger (2000), keeps the shape
+plausible in a short record. It adds \code{log(dbeta(shape + 0.5, p, q))} to the log-likelihood,
+with \code{p = 9} and \code{q = 6} unless \code{priorParams} sets them. A shape with covariates adds the mean
+of that over the values. A \code{priorFun} takes the named parameters, and its result is \emph{added to
+the negative} log-likelihood.
+\item \code{"Lmoments"} matches the mean, spread and skewness of the sorted values. It takes no covariates
+or weights.
+\item \code{"Bayesian"} combines the record with earlier knowledge, the \emph{prior}, and gives a \emph{chain} of
+plausible parameters, in which the scale is a log. The default priors are normal, with means
+\code{priorParams$m} (the maximum likelihood estimates) and standard deviations \code{priorParams$v} (10,
+or 20 standard errors if that is more). A \code{priorFun} takes the named parameters and returns
+their log density. The sampler tunes itself, unless \code{proposalFun} or \code{proposalParams$sd} is
+given: then it updates one parameter at a time.
 }
 }
 
@@ -132,5 +150,5 @@ extreme-value quantile estimators for hydrologic data. \emph{Water Resources Res
 }
 \seealso{
 \code{\link[=ci]{ci()}}, \code{\link[=return.level]{return.level()}}, \code{\link[=plot.fevd]{plot.fevd()}}, \code{\link[=summary.fevd]{summary.fevd()}}, \code{\link[=lr.test]{lr.test()}}, \code{\link[=findpars]{findpars()}},
-and \code{\link[=coef.fevd]{coef.fevd()}} for the verbs that it shares with the other models.
+and \code{\link[=coef.fevd]{coef.fevd()}} and \code{\link[=predict.fevd]{predict.fevd()}} for the verbs that it shares with the other models.
 }

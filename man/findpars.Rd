@@ -70,9 +70,12 @@ warns, and the others use the fitted rows.}
 \code{datagrabber()} gives a table whose first column, \code{y}, holds the values.
 }
 \description{
-\code{findpars()} gives its parameters at each row, \code{pextRemes()} its probabilities and \code{rextRemes()}
-random values. \code{trans()} turns the data into residuals. \code{datagrabber()} gives back the data of a
-fit, or the series behind \code{\link[=decluster]{decluster()}} or \code{\link[=extremalindex]{extremalindex()}}.
+Gives the chance that an amount of rain is exceeded under an \code{\link[=fevd]{fevd()}} fit, with \code{pextRemes()},
+and simulates records from it, with \code{rextRemes()}. \code{findpars()} gives its location, scale and
+shape at each row. \code{trans()} turns the data into \emph{residuals}: values with the fitted trend and
+spread taken out, which all follow one standard distribution if the model is right.
+\code{datagrabber()} gives back the data of a fit, or the series behind \code{\link[=decluster]{decluster()}} or
+\code{\link[=extremalindex]{extremalindex()}}.
 }
 \details{
 For threshold models, the point process included, probabilities and random values are those of a

@@ -22,6 +22,11 @@ fpois(x, na.action = na.fail, ...)
 An \code{"htest"}, whose \code{parameter} starts with the mean, the Poisson rate's estimate.
 }
 \description{
+Checks whether the number of storms varies from year to year by more than chance. Storms that
+come independently at a steady rate have \emph{Poisson} counts, whose variance equals their mean.
+Models of the peaks over a threshold assume that.
+}
+\details{
 For \code{n} Poisson counts, \code{(n - 1)} times their variance over their mean is about chi-squared with
 \code{n - 1} degrees of freedom. A small p-value says that the counts vary more than that.
 }

@@ -22,35 +22,44 @@ gridfit(
   start_month = 1,
   max_missing = 0.1,
   checkpoint = NULL,
-  chunk_size = 2e+06
+  chunk_size = 2e+06,
+  duration = NULL,
+  months = NULL,
+  cell_covariates = NULL,
+  pool = FALSE,
+  accumulated = NULL,
+  filename = NULL
 )
 }
 \arguments{
-\item{formula}{Formula: on the left the NetCDF variable (any name for a raster); on the right
-the terms of the location, or for PGEV of the log rate. \code{year} is always at hand.}
+\item{formula}{Formula: on the left the NetCDF variable (any name for a raster); on the right the
+terms of the location, or for PGEV of the log rate. \code{year} is always at hand.}
 
-\item{data}{Character vector of NetCDF files that share a grid, or a terra \code{SpatRaster}.}
+\item{data}{Character vector of NetCDF files that share a grid, or a terra \code{SpatRaster}; or a
+list of either, with one for each member of an ensemble.}
 
 \item{model}{String: \code{"gev"} or \code{"pgev"}.}
 
-\item{scale, shape}{One-sided formulas, as in \code{\link[=gevfit]{gevfit()}}. PGEV has a constant shape.}
+\item{scale, shape}{One-sided formulas, as in \code{\link[=gevfit]{gevfit()}}. PGEV has a constant shape. With \code{pool},
+so has the GEV, and \code{scale} has another default: see Pooling.}
 
 \item{covariates}{Data frame with \code{year} and the covariates that all cells share.}
 
 \item{period}{Numeric vector of return periods in years, or \code{NULL} for no return levels.}
 
-\item{newdata}{Data frame of one row: the covariates for the return levels. By default those of
-the last year.}
+\item{newdata}{Data frame: the covariates for the return levels. By default those of the last
+year.}
 
 \item{level}{Number: the intervals' confidence level.}
 
-\item{method}{String: \code{"profile"}, the much quicker \code{"delta"}, or \code{"none"}.}
+\item{method}{String: \code{"profile"}, the much quicker \code{"delta"}, or \code{"none"}. Pooled cells have
+\code{\link[=regionfit]{regionfit()}}'s limits, unless it is \code{"none"}.}
 
 \item{...}{Must be empty.}
 
 \item{rate}{Number: for PGEV, the exceedances a year that define each cell's threshold.}
 
-\item{time}{For a raster: the layers' dates, or the years of its maxima. By default its own.}
+\item{time}{The layers' dates, or the years of their maxima. By default the data's own.}
 
 \item{units}{String such as \code{"mm"}, \code{"in"} or \code{"kg m-2 s-1"}, to use instead of the data's own.}
 
@@ -64,42 +73,118 @@ and from 1 up a number of time steps; \code{Inf} keeps every block.}
 \item{checkpoint}{\code{NULL}, or the path of a folder that keeps finished chunks, so that a run that
 was cut short resumes.}
 
-\item{chunk_size}{Whole number: about how many values are held at once.}
+\item{chunk_size}{Whole number: about how many values are held at once. If it is not given, a
+band of a compressed file may hold up to 50 million maxima, so that it is unpacked less often.}
+
+\item{duration}{One length of time, such as \code{"3 days"} or \code{"6 hours"}: the maxima are of totals
+over a window that slides by one layer. For a file of maxima, how long they last.}
+
+\item{months}{The months of a season, such as \code{6:8}. By default the whole year.}
+
+\item{cell_covariates}{Named list of covariates that vary by cell: rasters or NetCDF files on the
+same grid, with a layer for each year. With \code{pool}, one layer for all years will do. Where
+\code{newdata} lacks one, a cell keeps its value of the last year.}
+
+\item{pool}{Logical: let each cell borrow from its neighbours?}
+
+\item{accumulated}{Logical: are the values running totals? By default the values show it.}
+
+\item{filename}{\code{NULL}, or a new file that ends in \code{.tif} or \code{.nc}, in which the result is saved
+at full precision. In NetCDF a name such as \code{se:shape:(Intercept)} becomes
+\code{se_shape_Intercept}, and stays as the long name.}
 }
 \value{
-A \code{SpatRaster}. Its layers are \code{status}, \code{nobs}, \code{logLik}, for PGEV \code{threshold}, each
-coefficient, each standard error as \verb{se:} and its name, and for each period \code{level_100},
-\code{lower_100} and \code{upper_100}. The status is \code{"ok"}, \code{"boundary"}, \code{"failed"}, or \code{"doubtful"}
-for an implausible shape or a maximum that looks like a missing-value code; one warning counts
-the cells that are not ok. Cells without data are \code{NA} in every layer. If the cells are
-unevenly spaced, the raster's coordinates are cell numbers, and the layers \code{x} and \code{y} hold the
-true ones.
+A \code{SpatRaster}, or for stations a data frame. Its layers are \code{nobs}, \code{logLik}, for PGEV
+\code{threshold}, each coefficient, each standard error as \verb{se:} and its name, for each period
+\code{level_100}, \code{lower_100} and \code{upper_100}, and \code{status}. With several rows of \code{newdata}, the
+levels' names end in the row's name, as in \code{level_100_2}. Pooled cells have the \code{location},
+\code{scale} and \code{shape} at the first row of \code{newdata} in place of \code{logLik} and the intercepts.
+
+The status is \code{"ok"}, \code{"boundary"}, \code{"failed"}, or \code{"doubtful"} for an implausible shape or
+value; one warning counts the cells that are not ok. Keep it from being the first layer, or
+\code{terra::writeRaster()} saves whole numbers. Cells without data are \code{NA} in every layer. If the
+cells are unevenly spaced, the raster's coordinates are cell numbers, and the layers \code{x} and
+\code{y} hold the true ones. A projected file's own longitudes and latitudes become \code{lon} and \code{lat}.
 }
 \description{
-Fits \code{\link[=gevfit]{gevfit()}}'s or \code{\link[=pgev]{pgev()}}'s model to the annual maxima of each cell of a NetCDF variable or
-a terra raster. The grid is read a band of rows at a time, so it may be larger than memory; only
-the result must fit. The layers may be daily or finer values, or one maximum a year.
+Maps design rainfall, such as the daily amount that falls once in 100 years, from a climate
+model, a reanalysis or a gridded record. \code{gridfit()} finds the wettest day of each year in each
+cell of a NetCDF variable or a terra raster. To those \emph{annual maxima} it fits the generalized
+extreme value (GEV) distribution as \code{\link[=gevfit]{gevfit()}} does, or the PGEV of \code{\link[=pgev]{pgev()}}, which tells more
+frequent storms from stronger ones. It can also \emph{pool} the cells, so that each borrows from its
+neighbours. \link{cloudburst_terms} explains the other terms.
 }
 \details{
-Fill values, valid ranges and packing are honoured, as are the 360-day, 365-day, 366-day, Julian
-and Gregorian calendars. Rainfall comes out in mm for each time step, from depths or from rates
-such as \verb{kg m-2 s-1}; a rate in a file of annual maxima is taken to be a day's. Values in any
-other unit are fitted as they are, with a warning.
+The layers may be daily or finer values, or one maximum a year. The grid is read a band of rows
+at a time, so it may be larger than memory; only the result must fit.
+}
+\section{What is read}{
+
+NetCDF files are read by the Climate and Forecast (CF) conventions: fill values, valid ranges and
+packing; time units, zones and bounds; the 360-day, 365-day, 366-day, Julian and Gregorian
+calendars; and the projection. A dimension named \code{year} serves as time. A variable may have one
+dimension of stations in place of two of space.
+
+Rainfall comes out in mm, from depths or from rates such as \verb{kg m-2 s-1}. Values in any other
+unit are fitted as they are, with a warning. So are maxima above the world record, or far too
+small, which point to a wrong unit. Totals that run on through each day or through a model's run
+are recognised, and turned into amounts.
+
+The members of an ensemble, along a dimension such as \code{member} or as a list in \code{data}, are taken
+as independent records of one climate. Each adds its maxima to the cell's.
 
 Under a future plan, each worker opens NetCDF files itself, so they must be at the same path
 there. See \link{cloudburst_large_runs}.
 }
+
+\section{Pooling}{
+
+One cell's record says little of its tail, so a map of separate fits is mostly noise. With \code{pool = TRUE}, \code{\link[=regionfit]{regionfit()}}'s model is fitted to \emph{tiles} of about 24 by 24 cells. These overlap by 8
+cells, across which one tile's results fade into the next's. The time is proportional to the
+cells, and the map does not depend on \code{chunk_size} or the workers. A tile with fewer than five
+cells of data is left out. A global grid is not joined at its eastern and western edges. Stations
+are pooled all together.
+
+When cells are pooled, \code{formula} acts on the log of the distribution's \emph{size}, so a slope of 0.07
+makes every level about 7\% larger. \code{scale} acts on the log of the \emph{dispersion}, the scale over
+the location. If \code{scale} is not given, it takes the terms of \code{formula} that change from year to
+year, so that rare storms may grow faster or slower than common ones. \code{scale = ~1} makes them
+grow alike, which is more precise if it is true and biased if not. So a \code{scale} that leaves such
+a term out is tested, at the cost of a second fit, and warns if the maxima contradict it at the
+1\% level. A short record can hide a real change from that test.
+
+A tile has one slope for each term. The limits do not allow for a slope that changes within a
+tile, and are then too narrow.
+}
+
 \examples{
-\dontshow{if (requireNamespace("terra", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-# The twelve simulated stations, laid out as a grid.
-maxima <- terra::rast(nrows = 3, ncols = 4, nlyrs = 100,
+\dontshow{if (all(nzchar(c(system.file(package = "ncdf4"), system.file(package = "terra"))))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+# A NetCDF file with a century of annual maxima at twelve simulated stations.
+path <- tempfile(fileext = ".nc")
+axes <- list(ncdf4::ncdim_def("year", "", 1921:2020), ncdf4::ncdim_def("station", "", 1:12))
+file <- ncdf4::nc_create(path, ncdf4::ncvar_def("pr", "mm", axes))
+ncdf4::ncvar_put(file, "pr", simulated_maxima$max_mm)
+ncdf4::nc_close(file)
+
+# The 100-year rainfall in mm, after one degree of warming.
+climate <- simulated_maxima[1:100, c("year", "temp")]
+fits <- gridfit(pr ~ temp, path, covariates = climate, newdata = data.frame(temp = 1))
+fits[c("station", "level_100", "lower_100", "upper_100", "status")]
+
+\donttest{
+# The same maxima as a grid, which gives a map. terra takes some seconds to load.
+maxima <- terra::rast(nrows = 3, ncols = 4, nlyrs = 100, extent = terra::ext(10, 12, 45, 46.5),
                       vals = t(matrix(simulated_maxima$max_mm, 100)))
-fits <- gridfit(prcp ~ temp, maxima, "pgev", covariates = simulated_maxima[1:100, 2:3],
-                newdata = data.frame(temp = 1), time = 1921:2020, units = "mm")
-fits[[c("rate:temp", "level_100")]]
+map <- gridfit(pr ~ temp, maxima, covariates = climate, newdata = data.frame(temp = 1),
+               time = 1921:2020, units = "mm", pool = TRUE)
+terra::plot(map[["level_100"]], main = "100-year rainfall (mm)")
+}
 \dontshow{\}) # examplesIf}
 }
 \references{
 Coles, S. (2001). \emph{An Introduction to Statistical Modeling of Extreme Values}.
 Springer.
+
+Hosking, J. R. M. (1990). L-moments: analysis and estimation of distributions using linear
+combinations of order statistics. \emph{Journal of the Royal Statistical Society B}, 52, 105-124.
 }

@@ -33,9 +33,11 @@ A coefficient that a list leaves out gets 1. Without \code{vals}, every covariat
 stationary, and \code{check.constant()} whether \code{x} is \code{~1} or has only one distinct value.
 }
 \description{
-\code{make.qcov()} builds the matrix of values that multiply each coefficient, for the \code{qcov}
-argument of \code{\link[=return.level]{return.level()}}, \code{\link[=ci]{ci()}} and \code{\link[=pextRemes]{pextRemes()}}. The first two also take \code{newdata}, which
-is easier to get right.
+Names the climate, such as a year or a temperature, for which design rainfall is wanted from a
+fit with a trend. Such variables are the fit's \emph{covariates}. \code{make.qcov()} builds the matrix of
+values that multiply each coefficient, for the \code{qcov} argument of \code{\link[=return.level]{return.level()}}, \code{\link[=ci]{ci()}} and
+\code{\link[=pextRemes]{pextRemes()}}. The first two also take \code{newdata}, which is easier to get right. A fit without
+covariates is \emph{stationary}.
 }
 \examples{
 fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"), location.fun = ~temp)

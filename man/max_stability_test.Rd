@@ -2,7 +2,7 @@
 % Please edit documentation in R/field-stability.R
 \name{max_stability_test}
 \alias{max_stability_test}
-\title{Test whether block maxima are max-stable}
+\title{Test whether rare storms are as widespread as ordinary ones}
 \usage{
 max_stability_test(
   formula,
@@ -13,7 +13,8 @@ max_stability_test(
   B = 200,
   p = 0.9,
   margins = c("gev", "frechet"),
-  fit_scale = margins == "gev"
+  fit_scale = margins == "gev",
+  quantile = NULL
 )
 }
 \arguments{
@@ -21,44 +22,69 @@ max_stability_test(
 
 \item{data}{Data frame with a row for each site and time.}
 
-\item{site, time}{One-sided formulas that name the site and the time, such as \code{~x + y}, \code{~date}.}
+\item{site, time}{One-sided formulas that name the site and the time, such as \code{~station} and
+\code{~date}.}
 
 \item{block}{One-sided formula that names the blocks, such as \code{~year}. If \code{NULL}, the values are
 maxima already and supply the angles themselves, which suits a few sites only.}
 
-\item{B}{Whole number of null samples.}
+\item{B}{Whole number of null samples. The least possible p-value is \code{1 / (B + 1)}.}
 
-\item{p}{Number: the quantile of the sums above which angles are kept.}
+\item{margins}{String: \code{"gev"} to fit each site's distribution, or \code{"frechet"} for observations
+that are known to be unit Frechet and independent in time.}
 
-\item{margins}{String: \code{"gev"} to fit them, or \code{"frechet"} for observations that are known to be
-unit Frechet and independent in time.}
+\item{fit_scale}{Logical: fit the Gumbel scale? \code{FALSE} gives the statistic of Koh, Koch and
+Davison.}
 
-\item{fit_scale}{Logical: fit the Gumbel scale? \code{FALSE} gives the paper's statistic.}
+\item{quantile, p}{Number, under either name: the quantile of the sums above which angles are
+kept.}
 }
 \value{
-An \code{htest}. Its estimate is the extremal coefficient of all the sites together, from 1
-for identical sites to their number for independent ones.
+A test of class \code{htest}, with its \code{p.value}. Its \code{estimate} is the extremal coefficient
+of all the sites together: the number of independent sites that they are worth, from 1 to their
+own number.
 }
 \description{
-If maxima at several sites are max-stable, then on the standard Gumbel scale their greatest is
-Gumbel with scale 1. The statistic is the Anderson-Darling distance from that distribution, after
-fitting a GEV to each site. Its null distribution comes from max-stable samples whose margins
-are fitted again.
+\code{\link[=brfit]{brfit()}} assumes that maxima are \emph{max-stable}: that sites depend on each other as strongly in
+rare events as in ordinary ones. This is the test of that assumption by Koh, Koch and Davison
+(2022). Give it the daily or hourly values of a few nearby gauges, one season at a time. A small
+p-value is a reason to distrust what a field says of rare, wide events. A large one proves
+little, since a few decades give the test little power.
 }
-\details{
-No model is assumed for the dependence. The observations within the blocks are put on the unit
-Frechet scale by ranks, and split into their sum over the sites and their shares of it, the
-angle. The angles of the largest sums get empirical-likelihood weights that make the mean share
-the same at every site, and the null samples are drawn from them. Such weights need many more
-angles than sites; if there are none, the test stops and says so.
+\section{The statistic}{
 
-The paper holds the Gumbel scale at 1. But fitted margins shrink that scale, the more so the
-weaker the dependence, and the angles overstate weak dependence. With many weakly dependent
-sites the paper's test then rejects too often, so by default the scale is fitted too.
+A generalised extreme value (GEV) distribution is fitted to each site's maxima, one for each
+\emph{block} of time, such as each July. It puts them on the standard Gumbel scale, that of the GEV
+with location 0, scale 1 and shape 0. If they are max-stable, the greatest over the sites in each
+block is Gumbel with scale 1 too. The statistic is the Anderson-Darling distance from that
+distribution, a measure of misfit that stresses the tails.
 
-Only times at which every site has a value are used, for the maxima too. A block with under half
-the usual number of such times is left out. Test one season at a time.
+Koh, Koch and Davison hold the Gumbel scale at 1. But fitted margins shrink that scale, the more
+so the weaker the dependence, and the null samples below overstate weak dependence. With many
+weakly dependent sites their test then rejects too often, so by default the scale is fitted too.
 }
+
+\section{The p-value}{
+
+The statistic is compared with those of \code{B} max-stable \emph{null samples}, whose GEVs are fitted
+afresh. These assume no model of the dependence. The observations are put on the unit Frechet
+scale of \code{\link[=brfit]{brfit()}} by ranks. Each time is then split into its sum over the sites and its \emph{angle},
+the sites' shares of that sum. The null samples draw on the angles of the largest sums, with
+(empirical-likelihood) weights that give every site the same mean share. Such weights need many
+more angles than sites. If there are none, the test stops and says so.
+}
+
+\section{Dry months and gaps}{
+
+No GEV fits a site where at least 3 maxima, and over a twentieth of them, share one value, as dry
+months and coarse gauges make them do. That site is put on the Gumbel scale by ranks, and the
+null samples get the same ties.
+
+Only times at which every site has a value are used, for the maxima too. A block is left out if
+it has under half the median number of such times, among the blocks that have any. At least 10
+blocks must remain.
+}
+
 \examples{
 set.seed(1)
 days <- simulate_field(1200, expand.grid(x = 1:3, y = 1:2), range = 2)
@@ -66,6 +92,6 @@ days$year <- (days$time - 1) \%/\% 30
 max_stability_test(z ~ 1, days, site = ~x + y, time = ~time, block = ~year)
 }
 \references{
-Koh, J., Koch, E. and Davison, A. C. Space-time extremes of severe US thunderstorm
-environments.
+Koh, J., Koch, E. and Davison, A. C. (2022) Space-time extremes of severe US
+thunderstorm environments. arXiv:2201.05102.
 }

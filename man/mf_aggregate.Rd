@@ -2,7 +2,7 @@
 % Please edit documentation in R/data-mf-aggregate.R
 \name{mf_aggregate}
 \alias{mf_aggregate}
-\title{The matrix of a high-frequency covariate, from its series}
+\title{Average an hourly covariate by hour of the day, for each month}
 \usage{
 mf_aggregate(
   formula,
@@ -23,8 +23,8 @@ mf_aggregate(
 
 \item{data}{Data frame with one row for each time step (and site), in any order.}
 
-\item{time}{One-sided formula naming a \code{Date} or \code{POSIXct} column. The step is a day for dates,
-and else each site's commonest spacing.}
+\item{time}{One-sided formula naming a \code{Date} or \code{POSIXct} column, or text such as \code{"2001-12-31"}
+or \code{"2001-12-31 23:00"}. The step is a day for dates, and else each site's commonest spacing.}
 
 \item{block}{String: \code{"month"}, \code{"year"} or \code{"season"}.}
 
@@ -62,9 +62,11 @@ A data frame: the \code{by} columns and \code{year} (and \code{month} or \code{s
 matrix; and the number of missing time steps, under its name followed by \verb{_missing}.
 }
 \description{
-Averages a series by site, calendar block, and time within the block, into the matrix column that
-\code{\link[=mf]{mf()}} takes. With \code{onto}, \code{\link[=block_maxima]{block_maxima()}}, \code{mf_aggregate()} and \code{\link[=mfgev]{mfgev()}} lead from raw series
-to a fit.
+To ask which hours of a covariate drive each month's heaviest rain, \code{\link[=mfgev]{mfgev()}} needs the
+covariate's mean at each hour of the day in each month. \code{mf_aggregate()} makes those means from a
+raw series, as a matrix with a row for each month (the \emph{block}) and a column for each hour, which
+\code{\link[=mf]{mf()}} takes. Other blocks and columns work alike, such as the months of each year. With \code{onto},
+it adds the matrix to the result of \code{\link[=block_maxima]{block_maxima()}}.
 }
 \details{
 A time step with no row is missing, just as \code{NA} is, and each mean is over the values that are

@@ -40,7 +40,7 @@ below the largest, or to the second largest if the values span 2 or less.}
 
 \item{...}{Passed to \code{\link[=plot]{plot()}} by \code{mrlplot()}, and to \code{\link[=fevd]{fevd()}} by \code{threshrange.plot()}.}
 
-\item{r}{Two numbers: the lowest and highest threshold. By default the 75th and 99th percentiles.}
+\item{r}{Two numbers: the first and last threshold. By default the 75th and 99th percentiles.}
 
 \item{type}{String: the model.}
 
@@ -53,11 +53,16 @@ A matrix with a row for each threshold, invisibly: the lower limits, the estimat
 the upper limits. A threshold that cannot be fitted gives \code{NA}, with a warning.
 }
 \description{
+Helps to decide how heavy a day's rain must be to count as extreme. Too low a \emph{threshold} biases
+the fit, and too high a one leaves few storms. The \emph{excess} is the part of a value above the
+threshold, and the generalized Pareto (GP) distribution is the model for it. Choose the lowest
+threshold from which the plots behave as follows.
+}
+\details{
 Above a threshold at which the generalized Pareto distribution holds, the mean excess that
 \code{mrlplot()} draws is linear in the threshold, and the parameters that \code{threshrange.plot()} draws
 are constant. For the GP those are the shape and \code{scale - shape * threshold}.
-}
-\details{
+
 A call to \code{mrlplot()} with the arguments of evd's function of that name goes to evd, if it is
 loaded.
 }

@@ -3,7 +3,7 @@
 \name{pair_coefficients}
 \alias{pair_coefficients}
 \alias{dependence_regions}
-\title{Extremal coefficients and regions without a model}
+\title{Measure which gauges have their extremes together, without a model}
 \usage{
 pair_coefficients(
   formula,
@@ -31,39 +31,52 @@ dependence_regions(
 \arguments{
 \item{formula}{Formula of the form \code{y ~ 1} that names the maxima.}
 
-\item{data}{Data frame with a row for each site and time. Rows may be absent or \code{NA}; a pair is
-then skipped at that time.}
+\item{data}{Data frame with a row for each site and time. Rows may be absent or \code{NA}; that site's
+pairs are then skipped at that time.}
 
 \item{coords}{One-sided formula that names two coordinates, such as \code{~x + y}.}
 
 \item{time}{One-sided formula that names the time, such as \code{~year} or \code{~year + month}.}
 
-\item{season}{One-sided formula, such as \code{~month}: each level gets its own margins.}
+\item{season}{One-sided formula, such as \code{~month}. Each site's maxima are then put on the common
+scale one season at a time.}
 
-\item{max_dist}{Number: the greatest distance between the sites of a pair. A few site spacings
-are faster than all pairs, and usually more precise. Over 2 million pairs are refused.}
+\item{max_dist}{Number: the greatest distance between the sites of a pair. In a fit, a few site
+spacings are faster than all pairs, and usually more precise. Over 2 million pairs are refused.}
 
-\item{lonlat}{Logical: are \code{coords} longitude and latitude in degrees? They are then projected
-(azimuthal equidistant, about the sites' centre), and distances and the range are in km.}
+\item{lonlat}{Logical: are the coordinates longitude and latitude in degrees? They are then
+projected (azimuthal equidistant, about the sites' centre), and distances and the range are in
+km. Otherwise these are in the unit of the coordinates.}
 
-\item{site}{One-sided formula that names the sites, for messages and results. By default the
-coordinates do.}
+\item{site}{One-sided formula that names the sites in messages and results, such as \code{~station}.
+By default their coordinates name them.}
 
 \item{k}{Whole number of regions.}
 }
 \value{
 \code{pair_coefficients()} gives a data frame with a row for each pair: both sites' columns
 (ending in \verb{_1} and \verb{_2}), \code{distance}, the number \code{n} of times in common, \code{madogram} and
-\code{coefficient}; these are \code{NA} if \code{n} is below 5. \code{dependence_regions()} gives a row for each
-site, with its \code{region}, whether it is the \code{medoid}, and its \code{silhouette} width: near 1 where
-the site clearly belongs, and near 0 where it could belong elsewhere.
+\code{coefficient}. The last two are \code{NA} if \code{n} is below 5.
+
+\code{dependence_regions()} gives a row for each site, with its \code{region}, whether it is the
+\code{medoid}, and its \code{silhouette} width. That is near 1 where the site clearly belongs, and near 0
+where it could belong elsewhere.
 }
 \description{
-Both rest on the F-madogram \eqn{\nu}: half the mean absolute difference between two sites'
-ranks, scaled to lie between 0 and 1. \code{pair_coefficients()} turns it into the extremal
-coefficient \eqn{(1 + 2\nu) / (1 - 2\nu)}, which by chance may exceed 2. \code{dependence_regions()}
-uses it as a distance, to partition the sites around medoids (PAM). The coordinates play no part
-in that, and the cluster package must be installed.
+Use these to explore a network before \code{\link[=brfit]{brfit()}}. \code{pair_coefficients()} measures how closely the
+maxima of each pair of sites move together; plot that against distance to see how far extremes
+reach. \code{dependence_regions()} sorts the sites into regions whose maxima move together, by the
+method of Bernard and others (2013), so that you can fit each region apart.
+}
+\details{
+Both use the \emph{F-madogram} \eqn{\nu}: half the mean absolute difference between two sites' ranks,
+where ranks are scaled to lie between 0 and 1. It gives the \emph{extremal coefficient}
+\eqn{(1 + 2\nu) / (1 - 2\nu)}, which is 1 if the maxima move as one and 2 if they are
+independent. By chance an estimate may exceed 2.
+
+Regions take the madogram as a distance, and each gathers around its \emph{medoid}, its most central
+site (partitioning around medoids, from the cluster package). The coordinates play no part,
+except that pairs beyond \code{max_dist} count as independent.
 }
 \examples{
 set.seed(1)

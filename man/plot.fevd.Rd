@@ -44,10 +44,14 @@ standard errors either side.}
 What a single plot drew, invisibly.
 }
 \description{
-These are base graphics, as in extRemes. With covariates, the values are first turned into
-standard Gumbel or exponential residuals.
+Shows whether a fitted distribution matches the record, above all in its largest storms, and
+draws the frequency curve: rainfall against its return period. Where a plot has a diagonal, the
+points of a good fit lie near it.
 }
 \details{
+These are base graphics, as in extRemes. A fit without covariates is \emph{stationary}. With
+covariates, the values are first turned into \emph{residuals}, which have the trend taken out and
+should follow the standard Gumbel or exponential distribution.
 \itemize{
 \item \code{"primary"}: \code{"qq"}, \code{"qq2"}, \code{"density"} and \code{"rl"} together. A point process with
 covariates has \code{"Zplot"} for the density.
@@ -56,9 +60,10 @@ covariates has \code{"Zplot"} for the density.
 \item \code{"hist"}, \code{"density"}: the data's distribution and the model's. A stationary point process
 shows the yearly maxima.
 \item \code{"rl"}: return levels with \code{\link[=ci]{ci()}}'s default interval. With covariates, the series and its
-effective return levels.
+\emph{effective} return levels, those of each row's covariates. The axis shows the data's \code{year}
+if each row has its own, though its coordinates stay the row numbers.
 \item \code{"Zplot"}: for a point process, the expected number of exceedances between each and the next,
-which should be standard exponential.
+which should be standard exponential, with a 95\% band for each point.
 \item \code{"trace"}: the negative log-likelihood and its slope along each parameter, with the others at
 their estimates. For a Bayesian fit, each parameter's density and chain.
 }

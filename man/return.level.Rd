@@ -45,6 +45,10 @@ each set of covariates. A Bayesian fit gives the level at its estimated paramete
 gives a vector, or for several periods a matrix with a row for each.
 }
 \description{
+Gives design rainfall from an \code{\link[=fevd]{fevd()}} fit. The 100-year \emph{return level} is the amount with a 1\%
+chance of being exceeded in any one year, and 100 years is its \emph{return period}.
+}
+\details{
 For block maxima and point processes, the level that a year's maximum exceeds with probability
 \code{1 / return.period}. For \code{"GP"} and \code{"Exponential"} fits, the level that is exceeded once in
 \code{return.period} years on average. With covariates these are \emph{effective} levels, which hold while

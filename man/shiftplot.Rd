@@ -23,8 +23,10 @@ shiftplot(
 A data frame of \code{x}, the shift \code{y}, and its \code{lower} and \code{upper} limits, invisibly.
 }
 \description{
-Draws the quantiles of \code{y} less those of \code{x}, against \code{x}, with a simultaneous 95\% band. If \code{y}
-is \code{x} shifted by a constant, the points lie on a level line.
+Shows whether large storms differ between two periods or gauges by more than small ones do. It
+draws the \emph{quantiles} of \code{y}, its sorted values, less those of \code{x}, against \code{x}. If \code{y} is \code{x}
+shifted by a constant, the points lie on a level line. The band of Doksum and Sievers (1976)
+holds the whole true curve with a chance of 95\%.
 }
 \examples{
 with(simulated_maxima, shiftplot(max_mm[year <= 1970], max_mm[year > 1970]))

@@ -7,7 +7,7 @@
 \title{Simulated rainfall, for examples}
 \format{
 \code{simulated_maxima} has annual maxima at 12 invented stations for 1921 to 2020, from a
-PGEV model in which the log rate of storms rises by 0.6 for each degree and the shape is 0.1:
+\code{\link[=pgev]{pgev()}} model in which the log rate of storms rises by 0.6 for each degree and the shape is 0.1:
 \describe{
 \item{station}{Character: \code{"SIM01"} to \code{"SIM12"}.}
 \item{year}{Integer.}
@@ -28,8 +28,8 @@ simulated_maxima
 simulated_daily
 }
 \description{
-\strong{These are not observations.} Both sets were simulated by \code{tools/simulate-data.R} in the source
-repository, from known models.
+Invented records to try the package on. \strong{These are not observations.} Both sets were simulated
+from known models, by \code{tools/simulate-data.R} in the source repository.
 }
 \examples{
 head(simulated_maxima)

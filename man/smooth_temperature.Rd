@@ -19,9 +19,11 @@ smooth_temperature(formula, data, at = NULL, span = 2/3)
 A numeric vector as long as \code{at}. Years outside the series get \code{NA}, with a warning.
 }
 \description{
-The paper's covariate: \code{\link[=lowess]{lowess()}} of the yearly mean temperature of the Northern Hemisphere, with
-that function's defaults. The curve depends on the years that it is given, most of all near their
-ends, so smooth one series once and use it for every station and scenario.
+To relate heavy rain to global warming, a model needs a temperature without its year-to-year
+noise. This smooths a yearly series as Olafsdottir, Rootzen and Bolin (2021) smoothed that of the
+Northern Hemisphere: by \code{\link[=lowess]{lowess()}}, a moving local line, with that function's defaults. The curve
+depends on the years that it is given, most of all near their ends, so smooth one series once and
+use it for every station and scenario.
 }
 \examples{
 set.seed(1)

@@ -41,10 +41,15 @@ and \code{BIC}. For a Bayesian fit \code{par} holds intervals, and there are \co
 For L-moments it returns the estimates alone.
 }
 \description{
-\code{summary()} and \code{print()} show the estimates. \code{strip()} gives them as a vector, \code{distill()} adds
-the negative log-likelihood and the covariances, and \code{parcov.fevd()} gives the covariance matrix.
+Gives the fitted parameters, how uncertain they are, and scores for choosing between models of
+one record. \code{summary()} and \code{print()} show the estimates. \code{strip()} gives them as a vector,
+\code{distill()} adds the negative log-likelihood \code{nllh} and the covariances, and \code{parcov.fevd()}
+gives the covariance matrix.
 }
 \details{
+\code{nllh} measures misfit, and twice it is the \emph{deviance}. The information criteria AIC, BIC and,
+for Bayesian fits, DIC add a penalty for the number of parameters. Lower is better.
+
 A constant scale is reported as the scale, even if it was fitted as a log; only \code{strip()} of a
 likelihood fit keeps the log. For \code{"GMLE"}, \code{nllh}, \code{AIC} and \code{BIC} leave the prior out. \code{BIC}
 counts the exceedances of a threshold model. The DIC is twice the mean deviance of the draws,

@@ -37,7 +37,7 @@ relative.rank(x, div = "n", ...)
 \item{x, y}{Numeric vectors of one length; or \code{x} has two columns. For \code{plot()}, the result of
 \code{atdf()}.}
 
-\item{u}{Number between 0 and 1.}
+\item{u}{Number between 0 and 1; \code{taildep()} takes several.}
 
 \item{type}{String: the measures wanted.}
 
@@ -62,12 +62,17 @@ relative.rank(x, div = "n", ...)
 list with \code{lag} and \code{atdf}.
 }
 \description{
+Asks whether heavy rain at one gauge comes with heavy rain at another, or on the next day. Two
+variables are \emph{tail dependent} if even their rarest values tend to come together. \code{chi} is the
+chance that one is extreme when the other is. Where that fades to 0 for rarer values, \code{chibar}
+tells how much of a link is left (Reiss and Thomas 2007).
+}
+\details{
 With \eqn{P} the share of pairs in which both values are above their own \code{u} quantile, \code{chi} is
 \eqn{P / (1 - u)} and \code{chibar} is \eqn{2 \log(1 - u) / \log P - 1}{2 log(1 - u) / log(P) - 1}.
 They are \code{1 - u} and 0 for independent variables, and both 1 for identical ones. \code{atdf()} takes
 them, as \code{rho} and \code{rhobar}, between a series and itself at each lag.
-}
-\details{
+
 \code{taildep.test()} has tail \emph{dependence} as its null hypothesis, so a small p-value points to
 independence. It uses the pairs whose transformed values, each less 1, sum to more than
 \code{cthresh}; choose that to keep 10 to 15\% of them.

@@ -2,7 +2,7 @@
 % Please edit documentation in R/field-diagnostics.R
 \name{validate_field}
 \alias{validate_field}
-\title{Compare a field with the data, at held-out sites or its own}
+\title{Check a model of how far extremes reach against the gauges}
 \usage{
 validate_field(
   fit,
@@ -10,7 +10,8 @@ validate_field(
   by = NULL,
   breaks = 10,
   level = 0.95,
-  method = NULL
+  method = NULL,
+  time_groups = NULL
 )
 }
 \arguments{
@@ -18,27 +19,39 @@ validate_field(
 
 \item{newdata}{Data frame like the fit's \code{data}, for other sites. By default the fitted data.}
 
-\item{by}{One-sided formula that groups the times, such as \code{~month} or \code{~enso > 0.5}. Times at
-which it is \code{NA} are left out.}
-
-\item{breaks}{Whole number of classes of equal width, or a numeric vector of their limits.}
+\item{breaks}{Whole number of distance classes of equal width, or a numeric vector of their
+limits.}
 
 \item{level}{Number: the confidence level.}
 
-\item{method}{String: \code{"sandwich"}, \code{"boot"} or \code{"none"}. The default is \code{"boot"} after
-\link[=bootfit.cloudburst_field]{bootfit()}, and else \code{"sandwich"}, which is too narrow if the
-margins were estimated. Bootstrap intervals are basic ones, on the link scale.}
+\item{method}{String: how to find intervals. \code{"sandwich"} uses the fit's standard errors, and is
+too narrow if the sites' own distributions were estimated. \code{"boot"} uses the refits of
+\link[=bootfit.cloudburst_field]{bootfit()}, and runs it if need be. \code{"none"} gives no intervals. The
+default is \code{"boot"} if the fit has refits, and else \code{"sandwich"}.}
+
+\item{time_groups, by}{One-sided formula, under either name, that groups the times, such as
+\code{~month} or \code{~enso > 0.5}. Times at which it is \code{NA} are left out.}
 }
 \value{
-A data frame with a row for each group and class: the \code{by} columns, the median
-\code{distance}, the number of \code{pairs}, their coefficients' median \code{empirical} and quartiles \code{q25}
-and \code{q75}, and the model's \code{estimate}, \code{lower} and \code{upper}.
+A data frame with a row for each group and class. It has the \code{by} columns, the median
+\code{distance} (km with \code{lonlat}), the number of \code{pairs}, their coefficients' median \code{empirical}
+and quartiles \code{q25} and \code{q75}, and the model's \code{estimate} with its limits \code{lower} and \code{upper}.
 }
 \description{
-Sorts pairs of sites into classes of distance, and sets their F-madogram extremal coefficients
-beside the model's. Margins are ranks within each site and season. With anisotropy, distances
-are \eqn{|A h|}. The model's value is for the median pair of the class; where it varies in time,
-it is the coefficient that the madogram of all those times estimates.
+Sets the dependence that gauges show beside the dependence that a fit from \code{\link[=brfit]{brfit()}} gives them,
+at each distance. The best check, which Koh, Koch and Davison (2022) make, uses gauges that were
+left out of the fit. If \code{empirical} lies above \code{estimate}, the model makes extremes at that
+distance more widespread than they are.
+}
+\details{
+The measure is the \emph{extremal coefficient}: 1 if two sites' maxima move as one, and 2 if they are
+independent. Each pair's is estimated from ranks within each site and season, as in
+\code{\link[=pair_coefficients]{pair_coefficients()}}, and the pairs are sorted into classes of distance. The model's value is
+for the pair at the class's median distance. Where it varies in time, it is the average that such
+an estimate from all those times aims at.
+
+If the fitted field is longer in one direction, distances across it are multiplied by its \code{ratio}
+(they are \eqn{|A h|} in \code{\link[=brfit]{brfit()}}), so that one curve serves all directions.
 }
 \examples{
 set.seed(1)
@@ -47,8 +60,8 @@ fit <- brfit(z ~ 1, subset(maxima, x <= 3), ~x + y, ~time, "frechet")
 validate_field(fit, subset(maxima, x > 3), breaks = 4)
 }
 \references{
-Koh, J., Koch, E. and Davison, A. C. Space-time extremes of severe US thunderstorm
-environments.
+Koh, J., Koch, E. and Davison, A. C. (2022) Space-time extremes of severe US
+thunderstorm environments. arXiv:2201.05102.
 }
 \seealso{
 \code{\link[=plot.cloudburst_field]{plot.cloudburst_field()}} draws it.

@@ -51,9 +51,16 @@ a row for each parameter and return level, and a column for each resample; \code
 \code{orig.v} are the fit's own. \code{ci()} gives a list with a matrix for each type.
 }
 \description{
-\code{xbooter()} refits the model to resamples of the data's rows, drawn singly or in circular blocks.
-\code{ci()} turns the result into percentile, basic, studentised, BCa and normal intervals. For the
-parametric bootstrap, which does better for far return levels, see \code{\link[=ci]{ci()}}.
+Shows how much design rainfall depends on which years happened to be recorded. \code{xbooter()} refits
+the model to \emph{resamples}, new records drawn from the data's rows. They are drawn singly, or in
+blocks of consecutive rows that keep wet spells together and wrap round the record's end.
+}
+\details{
+From the result, \code{ci()} finds the intervals of Efron and Tibshirani (1993). These are the
+percentiles of the refits; those mirrored about the estimate (\emph{basic}), scaled by each refit's
+standard error (\emph{studentised}), or corrected for bias and skewness (\emph{BCa}); and a normal
+interval. For the \emph{parametric} bootstrap, which simulates from the fit and does better for far
+return levels, see \code{\link[=ci]{ci()}}.
 }
 \examples{
 fit <- fevd(max_mm, subset(simulated_maxima, station == "SIM01"))

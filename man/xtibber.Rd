@@ -58,7 +58,7 @@ come from the model.}
 \item{stud}{Logical: compare the estimates after dividing by their standard errors?}
 
 \item{step.size, tol, max.iter}{For \code{"rm"}: the first step, the tolerance in the nuisance
-parameter, and the most steps.}
+parameter, and the most times that the step is doubled.}
 
 \item{...}{Passed to \code{\link[=plot]{plot()}}.}
 }
@@ -69,6 +69,11 @@ A list of \code{call}, \code{results} and \code{parameter}. The interval is
 outside the range of \code{test.pars} is \code{NA}, with a warning.
 }
 \description{
+Finds limits for design rainfall by simulation, asking which true values could well have given
+the estimate from this record. That is the \emph{test inversion} of Carpenter (1999). It is slower
+than \code{\link[=ci]{ci()}}.
+}
+\details{
 One parameter, the \code{nuisance}, is moved while the others keep their estimates. At each of its
 values \code{B} samples are simulated and refitted, and the p-value is the share of their estimates
 that fall below the data's. The limits are the quantity's true values where that share is

@@ -3,6 +3,8 @@
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 folder="$root/out/check"
+# Outside UTF-8 the check asks for en_US.UTF-8, and warns if the machine lacks it.
+[ "$(locale charmap)" = UTF-8 ] || export LC_ALL=C.UTF-8
 rm -rf "$folder"
 sh "$root/tools/stage.sh" "$folder/source"
 cd "$folder"

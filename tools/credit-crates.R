@@ -16,6 +16,7 @@ credit <- function(manifest) {
 }
 
 writeLines(c(
-  "This package carries the following Rust crates, with their licences, in src/rust/vendor.tar.xz.",
+  "This package is built with the following Rust crates. A release carries them, with their",
+  "licences, in src/rust/vendor.tar.xz.",
   "", vapply(Sys.glob(file.path(arguments[1], "*", "Cargo.toml")), credit, "")
 ), arguments[2], useBytes = TRUE)

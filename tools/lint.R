@@ -4,14 +4,18 @@ files <- commandArgs(TRUE)
 if (!length(files)) {
   files <- list.files(c("R", "tests", "tools", "bench", "inst"), "\\.R$",
                       recursive = TRUE, full.names = TRUE)
+  files <- c(files, "src/rust/windows-target.R")
 }
 for (package in c("cloudburst", "lintr")) loadNamespace(package)
 
-# Tests see testthat and their helpers, and benchmarks their harness, without naming them.
+# Tests see testthat and their helpers unnamed, and scripts see the files that they source.
 library(testthat)
 helpers <- attach(NULL, name = "test helpers")
 invisible(source_test_helpers("tests/testthat", helpers))
-sys.source("bench/harness.R", helpers)
+shared <- c("bench/harness.R", "tools/accuracy-score.R",
+            paste0("inst/studies/", c("read-records", "storm-gauges", "mfgev-records"), ".R"),
+            setdiff(Sys.glob("inst/records/*.R"), "inst/records/build.R"))
+for (file in shared) sys.source(file, helpers)
 
 # lintr knows a method only where its generic is in the same file. A method's name is not ours to
 # choose, so the name check passes over those that the package registers.

@@ -1,7 +1,9 @@
 # `missing` prints the packages in DESCRIPTION that are not installed; `install` installs them.
+# A second argument, such as `website`, adds that field of Config/Needs.
 
 missing_packages <- function() {
-  fields <- read.dcf("DESCRIPTION", c("Imports", "Suggests", "Config/Needs/development"))
+  needs <- paste0("Config/Needs/", c("development", commandArgs(TRUE)[-1]))
+  fields <- read.dcf("DESCRIPTION", c("Imports", "Suggests", needs))
   wanted <- trimws(sub("\\(.*", "", unlist(strsplit(fields[!is.na(fields)], ","))))
   wanted[!nzchar(vapply(wanted, function(name) system.file(package = name), ""))]
 }

@@ -1,5 +1,6 @@
 #!/bin/sh
 # Installs what building, testing and the demo need, and nothing that is already there.
+# `website` as an argument adds what the site needs.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -24,10 +25,10 @@ for entry in Rscript:r-base-dev cc:build-essential pandoc:pandoc qpdf:qpdf; do
   apt_install "${entry#*:}"
 done
 
-missing=$(Rscript tools/r-packages.R missing)
+missing=$(Rscript tools/r-packages.R missing "$@")
 if [ -n "$missing" ] && has apt-get; then
   # shellcheck disable=SC2046
   apt_install $(echo "$missing" | tr 'A-Z' 'a-z' | sed 's/^/r-cran-/') ||
     echo "apt could not install the R packages; trying install.packages()." >&2
 fi
-[ -z "$missing" ] || Rscript tools/r-packages.R install
+[ -z "$missing" ] || Rscript tools/r-packages.R install "$@"

@@ -24,3 +24,21 @@ simulated_daily <- data.frame(date = date, prcp = wet * amount)
 dir.create("data", showWarnings = FALSE)
 save(simulated_maxima, file = "data/simulated_maxima.rda", compress = "xz")
 save(simulated_daily, file = "data/simulated_daily.rda", compress = "xz")
+
+source("tests/testthat/helper-region.R")
+set.seed(2)
+truth <- transform(region_truth(30, contrast = 0.5), shape = 0.1)
+truth$station <- sprintf("SIM%02d", 1:30)
+elevation <- round(100 + 900 * truth$y * runif(30))
+simulated_network <- with(region_maxima(truth, years = 60), {
+  gauge <- match(station, truth$station)
+  amount <- rain * exp(0.3 * elevation[gauge] / 1000 + 0.07 * simulated_maxima$temp[year + 40])
+  data.frame(station, lon = round(10 + 2 * x, 3), lat = round(45.3 + 1.4 * y, 3),
+             elevation = elevation[gauge], year = year + 1960L,
+             temp = simulated_maxima$temp[year + 40], max_mm = round(amount, 1))
+})
+first_year <- setNames(sample(c(1961:2006, rep(1961, 15)), 30), truth$station)
+simulated_network <- subset(simulated_network, year >= first_year[station])
+simulated_network <- simulated_network[order(simulated_network$station), ]
+rownames(simulated_network) <- NULL
+save(simulated_network, file = "data/simulated_network.rda", compress = "xz")

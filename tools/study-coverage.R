@@ -1,9 +1,11 @@
 # How often the 95% interval for the 100-year level holds the truth, under each model's own
-# assumptions. Prints the table of docs/reliability.md. An argument picks rows by their names.
+# assumptions. Then the same, and the sizes of tests, where gauges share storms. Prints the two
+# tables of docs/reliability.md. An argument picks rows, or the second table's studies, by name.
 
 library(cloudburst)
 options(cli.progress_show_after = 1e6)
 source("tests/testthat/helper-hmev.R")
+source("tools/coverage-shared-storms.R")
 
 gev_amount <- function(hazard, shape) if (shape == 0) -log(hazard) else (hazard^-shape - 1) / shape
 hazard_100 <- -log(0.99)
@@ -56,15 +58,12 @@ wet_hours <- function(years, shape, records) {
        truth = amount(1 / 32500))
 }
 
-mixed <- function(sites) {
-  function(years, shape, records) {
-    data <- do.call(rbind, lapply(seq_len(records), function(site) {
-      cbind(simulate_mfgev(years, sites, c(5, 1.65, 0), shape = shape, copula = "gaussian")[
-        c("y", "x", "block")
-      ], site)
-    }))
-    list(data = data, truth = 5 + 1.65 + exp(1.2) * gev_amount(hazard_100, shape))
-  }
+mixed <- function(years, shape, records) {
+  data <- do.call(rbind, lapply(seq_len(records), function(site) {
+    record <- simulate_mfgev(years, 1, c(5, 1.65, 0), shape = shape, copula = "gaussian")
+    cbind(record[c("y", "x", "block")], site)
+  }))
+  list(data = data, truth = 5 + 1.65 + exp(1.2) * gev_amount(hazard_100, shape))
 }
 
 # Weights sum to 1, so a flat covariate has the same level whatever they are.
@@ -91,15 +90,8 @@ rows <- list(
   "`potfit()`: profile" = row(peaks, 500, {
     return_level(potfit(y ~ 1, data, 40, ~date, by = ~site), 100)
   }),
-  "`mfgev()`, one gauge: profile" = row(mixed(1), 1000, {
+  "`mfgev()`, one gauge: profile" = row(mixed, 1000, {
     return_level(mfgev(y ~ mf(x), data, by = ~site), 100, flat)
-  }),
-  "`mfgev()`, 20 dependent gauges: sandwich" = row(mixed(20), 500, {
-    return_level(mfgev(y ~ mf(x), data, block = ~block, by = ~site), 100, flat)
-  }),
-  "`mfgev()`, 20 dependent gauges: profile" = row(mixed(20), 500, {
-    fits <- mfgev(y ~ mf(x), data, block = ~block, by = ~site)
-    return_level(fits, 100, flat, method = "profile")
   }),
   "`gevfit()`: Bayesian" = row(maxima(), 400, {
     return_level(gevfit(y ~ 1, data, method = "bayes", by = ~site), 100)
@@ -120,8 +112,11 @@ rows <- list(
     fits <- tailfit(y ~ 1, data, 0.01, "pareto", by = ~site, hours = years * 8766, time = ~date)
     return_level(bootfit(fits), 100)
   }),
-  "`gevfit()` after `bootfit()`: percentiles" = row(maxima(), 1000, {
-    return_level(bootfit(gevfit(y ~ 1, data, by = ~site)), 100)
+  "`gevfit()` after `bootfit()`: calibrated" = row(maxima(), 1000, {
+    return_level(bootfit(gevfit(y ~ 1, data, by = ~site), 199), 100)
+  }),
+  "`gevfit()` after `bootfit()`: `method = \"boot\"`" = row(maxima(), 1000, {
+    return_level(bootfit(gevfit(y ~ 1, data, by = ~site)), 100, method = "boot")
   }),
   "`ci(fevd())`: normal" = row(maxima(), 2000, one_by_one(data, function(y) ci(fevd(y)))),
   "`ci(fevd(method = \"Lmoments\"))`: bootstrap" = row(maxima(), 1000, {
@@ -143,9 +138,11 @@ coverage <- function(row, years, shape) {
   sum(found$lower <= sample$truth & sample$truth <= found$upper, na.rm = TRUE) / row$records
 }
 
+wanted <- function(all) grep(c(commandArgs(TRUE), "")[1], names(all), value = TRUE)
+
 writeLines(c("| Model and interval | Shape | Records | 30 years | 80 years |",
              "|---|---|---|---|---|"))
-for (name in grep(c(commandArgs(TRUE), "")[1], names(rows), value = TRUE)) {
+for (name in wanted(rows)) {
   row <- rows[[name]]
   cells <- vapply(c(30, 80), function(years) {
     shares <- vapply(row$shapes, coverage, 0, row = row, years = years)
@@ -153,4 +150,15 @@ for (name in grep(c(commandArgs(TRUE), "")[1], names(rows), value = TRUE)) {
   }, "")
   shapes <- if (anyNA(row$shapes)) "" else paste(row$shapes, collapse = " / ")
   cat("|", paste(c(name, shapes, row$records, cells), collapse = " | "), "|\n")
+}
+
+writeLines(c("", "| Interval or test | Samples | Gaussian | Gumbel |", "|---|---|---|---|"))
+for (study in storm_studies[wanted(storm_studies)]) {
+  shares <- sapply(study$copulas, function(copula) {
+    set.seed(study$seed)
+    suppressMessages(suppressWarnings(study$shares(copula, study$samples)))
+  })
+  cells <- apply(matrix(sprintf("%.1f", 100 * shares), nrow(shares)), 1, paste, collapse = " | ")
+  writeLines(paste("|", rownames(shares), "|", study$samples, "|", cells,
+                   if (ncol(shares) == 1) "| |" else "|"))
 }

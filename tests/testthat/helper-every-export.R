@@ -19,6 +19,9 @@ export_setup <- quote({
   sampled <- gevfit(max_mm ~ 1, maxima, method = "bayes", chains = 1, iter = 200)
   spatial <- brfit(z ~ 1, field, ~ x + y, ~time)
   tails <- tailfit(prcp ~ 1, gauges, 0.1, by = ~station, min_wet = 100)
+  curves <- idffit(max_mm ~ 1, durations)
+  network <- subset(simulated_network, station < "SIM08" & year > 2005)
+  regional <- regionfit(max_mm ~ temp, network, ~ lon + lat, ~station)
   steady <- fevd(max_mm, maxima)
   warming <- fevd(max_mm, maxima, location.fun = ~temp)
   chain <- fevd(max_mm, maxima, method = "Bayesian", iter = 700)
@@ -45,6 +48,10 @@ export_calls <- alist(
   smooth_temperature(temp ~ year, maxima), station_trends(regressions, places),
   trend_tests(max_mm ~ temp, maxima), trend_sign_test(prcp ~ year, daily, ~station, ~date, 0.95),
   regional_trend(estimate ~ 1, trends[1:20, ], smoothness = 1.5, draws = 1000),
+  regionfit(max_mm ~ elevation + temp, network, ~ lon + lat, ~station),
+  regionfit(max_mm ~ 1, network, ~ lon + lat, ~station, method = "lmoments", nsim = 100),
+  return_level(regional, 100, network[1:2, ]), exceedance_prob(regional, 90, network[1:2, ]),
+  design_life_level(regional, now, 0.1), risk_change(regional, now, later, 100),
   hmev(prcp ~ 1, daily, ~date, chains = 1, iter = 100), hmev_prior(), hmev_scenario(years = 2),
   hmev_validate(prcp ~ 1, daily, ~date, 8, 4, 1, chains = 1, iter = 100, ndraws = 10),
   mevfit(prcp ~ 1, daily, ~date), log_lik(sampled), model_scores(sampled),
@@ -62,6 +69,8 @@ export_calls <- alist(
   qgengam(0.5, 2, 0.6, 0.7), rgengam(2, 2, 0.6, 0.7),
   gridfit(prcp ~ 1, terra::rast(array(y, c(1, 2, 30))), time = 1991:2020, units = "mm"),
   read_rain(c(gauge = table_file)), read_ams(example("simulated-ams.txt")),
+  idffit(max_mm ~ 1, durations), idf_table(curves), design_storm(curves, 10, 2, 1),
+  read_pfds(example("simulated-pfds.csv")),
   read_index(example("simulated-index.txt")), read_stations(example("simulated-stations.txt")),
   fevd(max_mm, maxima), fevd(y, method = "Bayesian", iter = 600),
   fevd(amounts, threshold = 10, type = "PP"), ci(steady), ci(steady, method = "boot", R = 20),
@@ -75,6 +84,7 @@ export_calls <- alist(
   blockmaxxer(amounts, blocks = rep(1:5, 300)), fpois(round(y)), mrlplot(amounts, 5),
   threshrange.plot(amounts, c(5, 10), nint = 2), atdf(amounts, 0.9, 3, plot = FALSE),
   taildep(y, z, 0.8), taildep.test(y, z), relative.rank(y), shiftplot(y, z),
+  setup.design(warming), oevd(coef(steady), steady, setup.design(steady), steady$x),
   xbooter(steady, 10), xtibber(steady, which.one = 100, B = 10, test.pars = c(-0.2, 0, 0.3))
 )
 

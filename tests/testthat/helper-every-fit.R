@@ -8,7 +8,9 @@ every_model_data <- function() {
   pooled <- cloudburst::simulate_mfgev(blocks = 30, sites = 4)
   pooled$station <- rep_len(c("a", "b"), nrow(pooled))
   list(
-    maxima = maxima, daily = daily, pooled = pooled,
+    durations = transform(cloudburst::simulated_durations[1:350, ],
+                          station = rep(c("a", "b"), each = 175)),
+    maxima = maxima, daily = daily, pooled = pooled, network = cloudburst::simulated_network,
     hourly = data.frame(station = c("a", "b"), prcp = ceiling(stats::rweibull(8000, 0.6, 15)) / 10),
     field = cloudburst::simulate_field(40, expand.grid(x = 1:3, y = 1:3), range = 2),
     trends = data.frame(station = c("a", "b"), lon = stats::runif(60, -80, -70), std.error = 0.2,
@@ -27,7 +29,15 @@ every_model_call <- alist(
   mev = mevfit(prcp ~ 1, daily, ~date),
   tail = tailfit(prcp ~ 1, hourly, p = 0.05, family = "weibull", hours = 1e5),
   regional = regional_trend(estimate ~ 1, trends, smoothness = 1.5, draws = 1000),
+  idf = idffit(max_mm ~ temp, durations),
+  idf_eccc = idffit(max_mm ~ 1, durations, method = "eccc"),
   field = brfit(z ~ 1, field, ~ x + y, ~time)
+)
+
+# These pool their sites, and so take no `by`.
+every_pooled_call <- alist(
+  region = regionfit(max_mm ~ temp, network, ~ lon + lat, ~station),
+  index_flood = regionfit(max_mm ~ 1, network, ~ lon + lat, ~station, method = "lmoments")
 )
 
 evaluate_quietly <- function(call, inputs = list()) {
@@ -38,7 +48,8 @@ every_fit <- function(kinds = TRUE) {
   data <- every_model_data()
   data$trends$estimate <- data$trends$estimate + 0.4 * sin(data$trends$lon)
   with_by <- lapply(utils::head(every_model_call, -1), `[[<-`, "by", quote(~station))
-  calls <- c(every_model_call, stats::setNames(with_by, paste0(names(with_by), "_by")))
+  calls <- c(every_model_call, stats::setNames(with_by, paste0(names(with_by), "_by")),
+             every_pooled_call)
   lapply(calls[kinds], function(call) {
     call[[3]] <- data[[as.character(call[[3]])]]
     evaluate_quietly(call)

@@ -34,3 +34,35 @@ station_grid <- function() {
 }
 
 mid_years <- function(years) as.Date(paste0(years, "-07-01")) - as.Date("1950-01-01")
+
+# Any layout. `dimensions` is a named list of values, and `attributes` holds a list for `pr`, for
+# any dimension and for any of the `others`, which are lists of dimensions' names and of values.
+write_netcdf <- function(values, dimensions, attributes = list(), others = list(), ...) {
+  path <- tempfile(fileext = ".nc")
+  defined <- Map(ncdf4::ncdim_def, names(dimensions), "", lapply(dimensions, as.double))
+  variables <- Map(function(name, other) {
+    ncdf4::ncvar_def(name, "", unname(defined[other[[1]]]), prec = "double")
+  }, names(others), others)
+  own <- setdiff(names(dimensions), "bnds")
+  file <- ncdf4::nc_create(path, unname(c(
+    list(ncdf4::ncvar_def("pr", "mm", unname(defined[own]), ...)), variables
+  )))
+  on.exit(ncdf4::nc_close(file))
+  ncdf4::ncvar_put(file, "pr", values)
+  for (name in names(others)) ncdf4::ncvar_put(file, name, others[[name]][[2]])
+  for (name in names(attributes)) {
+    for (key in names(attributes[[name]])) {
+      value <- attributes[[name]][[key]]
+      type <- c(character = "text", double = "double", integer = "short")[[typeof(value)]]
+      ncdf4::ncatt_put(file, name, key, value, type)
+    }
+  }
+  path
+}
+
+grid_level <- function(data, ..., formula = pr ~ 1) {
+  fits <- gridfit(formula, data, ..., method = "none")
+  unname(terra::values(fits)[, "level_100"])
+}
+
+level_of <- function(y) return_level(gevfit(y ~ 1, data.frame(y)), 100, method = "none")$estimate

@@ -2,6 +2,8 @@
 record_path <- function(...) {
   folder <- Sys.getenv("CLOUDBURST_DATA")
   testthat::skip_if(folder == "", "CLOUDBURST_DATA is not set")
+  testthat::skip_if(dir.exists(folder) && !dir.exists(file.path(folder, "formats")),
+                    "CLOUDBURST_DATA is a fresh download, whose values are not the tests' own")
   file.path(folder, ...)
 }
 

@@ -16,6 +16,22 @@ stored_fits <- function() {
   c(fits, lapply(further_fit_calls, evaluate_quietly, c(fits, every_model_data())))
 }
 
+# Results that are no fits, and what they are made from.
+stored_results <- function() {
+  withr::local_seed(1)
+  gauges <- data.frame(station = rep(1:30, each = 300), prcp = stats::rweibull(9000, 0.6))
+  tails <- tailfit(prcp ~ 1, gauges, 0.1, by = ~station, min_wet = 100)
+  places <- data.frame(station = 1:30, elevation = 1:30 * 90)
+  list(tails = tails, elevation = suppressWarnings(tail_elevation(tails, places, sizes = 2:3)),
+       prior = hmev_prior(shape = 0.7))
+}
+
+result_answers <- function(results) {
+  law <- results$elevation
+  list(predict(law, c(500, 2000)), coef(law), tidy(law), utils::capture.output(print(law)),
+       utils::capture.output(print(results$prior)))
+}
+
 # A later release may draw other random numbers, so only these are compared.
 stored_answers <- function(fit) {
   answers <- apply_verbs(fit, every_verb[c("coef", "nobs", "return_level", "exceedance_prob")])
@@ -42,5 +58,7 @@ checkpointed_runs <- alist(
   field_boot = bootfit(field, 3, checkpoint = folder)$bootstrap$coefficients,
   clic = clic(field, B = 3, checkpoint = folder)$difference,
   gof = gof_test(gev, B = 3, checkpoint = folder)$p.value,
+  pot_gof = gof_test(pot, B = 3, checkpoint = folder)$p.value,
+  success = tail_success(tails, 20, checkpoint = folder),
   averaging = tail_averaging(gauges = 1, wet = 3000, nsim = 20, checkpoint = folder)
 )

@@ -8,10 +8,13 @@ refused_verbs <- list(
   gev_bayes = bayes_refusals,
   pot_bayes = c(bayes_refusals, "risk_change"),
   hmev = c(bayes_refusals, "risk_change"),
-  mev = c(bayes_refusals, "vcov", "confint", "predict", "fitted", "residuals", "simulate",
+  mev = c(setdiff(bayes_refusals, "bootfit"), "predict", "fitted", "residuals", "simulate",
           "design_life_level", "risk_change"),
   tail = c("logLik", "AIC", "BIC", "anova", "risk_change", "gof_test"),
   regional = c("anova", "simulate", level_verbs, "bootfit", "gof_test"),
+  idf_eccc = c(bayes_refusals, "risk_change"),
+  region = c("bootfit", "gof_test"),
+  index_flood = c(bayes_refusals, "risk_change"),
   field = c("AIC", "BIC", "anova", level_verbs, "gof_test")
 )
 for_one_site <- list(gev_bayes = "plot", pot_bayes = "plot", hmev = "plot", mev = "plot",
@@ -36,7 +39,8 @@ test_that("tables have the same columns in every model", {
     tables <- Filter(is.data.frame, results[[kind]][c("tidy", "glance", level_verbs)])
     expect_true(all(c("status", "message", "nobs") %in% names(tables$glance)), info = kind)
     for (table in tables[names(tables) %in% level_verbs]) {
-      expect_identical(tail(names(table), 3), c("estimate", "lower", "upper"), info = kind)
+      expect_identical(tail(setdiff(names(table), "intensity"), 3), c("estimate", "lower", "upper"),
+                       info = kind)
     }
     if (endsWith(kind, "_by")) {
       expect_identical(unique(vapply(tables, function(x) names(x)[1], "")), "station", info = kind)

@@ -115,7 +115,7 @@ test_that("bad input names its cause", {
   refused(fevd(prcp, rain, type = "GP"), "`threshold` is missing")
   refused(fevd(prcp, rain, 1e4, type = "GP"), "No value exceeds")
   refused(fevd(prcp, rain, sort(rain$prcp, TRUE)[2], location.fun = ~trend, type = "PP"), "short")
-  refused(fevd(prcp, rain, 1:3, type = "GP"), "`threshold` has 3 values")
+  refused(fevd(prcp, rain, 1:3, ~trend, type = "GP"), "`threshold` has 3 values")
   refused(fevd(prcp, rain, 20, type = "GP", time.units = "fortnights"), "time.units")
   refused(fevd(max_mm, station, weights = -1), "weights")
   refused(fevd(max_mm, station, location.fun = ~ year + decade), "collinear: `mu2`")

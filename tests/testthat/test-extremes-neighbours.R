@@ -44,3 +44,32 @@ test_that("extRemes, distillery, evd and ismev change no result, before or after
     if (packages[1] == "evd") expect_identical(found$evd, c("x", "y"))
   }
 })
+
+test_that("a script keeps library(extRemes) for its data, and gets cloudburst's fits", {
+  skip_if_not_installed("callr")
+  skip_if_not(nzchar(system.file(package = "extRemes")))
+  found <- callr::r(function() {
+    suppressMessages(lapply(c("extRemes", "cloudburst"), library, character.only = TRUE))
+    grDevices::pdf(NULL)
+    fort <- get(utils::data("Fort", envir = environment()))
+    fit <- fevd(Prec, fort, threshold = 0.395, type = "GP", units = "inches")
+    plot(fit)
+    theirs <- extRemes::fevd(fort$Prec, threshold = 0.395, type = "GP")
+    list(status = fit$status, ours = return.level(fit, do.ci = TRUE)[, 2],
+         theirs = c(extRemes::return.level(theirs)))
+  })
+  expect_identical(found$status, "ok")
+  expect_equal(unname(found$ours), unname(found$theirs), tolerance = 1e-3)
+})
+
+test_that("loading extRemes after cloudburst, without attaching either, prints no error", {
+  skip_if_not_installed("callr")
+  skip_if_not(nzchar(system.file(package = "extRemes")))
+  log <- withr::local_tempfile()
+  level <- callr::r(stderr = log, function() {
+    for (package in c("cloudburst", "extRemes")) loadNamespace(package)
+    c(extRemes::return.level(cloudburst::fevd(cloudburst::simulated_maxima$max_mm), 10))
+  })
+  expect_no_match(paste(readLines(log), collapse = " "), "Error")
+  expect_identical(level, c(return.level(fevd(simulated_maxima$max_mm), 10)))
+})

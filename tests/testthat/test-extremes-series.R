@@ -27,8 +27,8 @@ test_that("the extremal index of a moving maximum is one over its window", {
 })
 
 test_that("the GP's density starts at its threshold", {
-  expect_equal(devd(c(0.5, 3), scale = 2, shape = 0.1, threshold = 1, type = "GP"),
-               c(0, 1.1^-11 / 2))
+  expect_warning(density <- devd(c(0.5, 3), scale = 2, shape = 0.1, threshold = 1, type = "GP"))
+  expect_equal(density, c(0, 1.1^-11 / 2))
   fit <- fevd(simulated_daily$prcp, threshold = 30, type = "PP")
   p <- coef(fit)
   expect_equal(revtrans.evd(trans(fit), 30, p[[1]], p[[2]], p[[3]], "PP"), fit$x[fit$x > 30])

@@ -25,14 +25,14 @@ test_that("replicates refit the margins, so their spread is that of two-step est
   }
 })
 
-test_that("a block replicate is the fit to some draw of whole blocks", {
+test_that("a block replicate is the fit to some draw of one block fewer than there are", {
   set.seed(3)
   data <- transform(seasonal_field(25, 2), z = mm, period = (year - 1) %/% 5)
   refit <- function(data) brfit(z ~ 1, data, ~x + y, ~time, "empirical", fixed = list(smooth = 1))
   replicates <- bootfit(refit(data), 10, block = ~period)$bootstrap$coefficients
-  draws <- unique(t(apply(expand.grid(rep(list(0:4), 5)), 1, sort)))
+  draws <- unique(t(apply(expand.grid(rep(list(0:4), 4)), 1, sort)))
   possible <- apply(draws, 1, function(periods) {
-    drawn <- lapply(1:5, function(k) {
+    drawn <- lapply(1:4, function(k) {
       transform(data[data$period == periods[k], ], time = time + 100 * k)
     })
     coef(refit(do.call(rbind, drawn)))
@@ -82,4 +82,14 @@ test_that("clic() refits all models to the same replicates, in any chunks", {
   expect_error(clic(constant, b = 30), "`b` must be a fit", class = "cloudburst_error")
   expect_error(bootfit(constant, block = ~station), "differs between sites")
   expect_error(bootfit(constant, block = ~year > 20), "at least 5 blocks")
+})
+
+test_that("with ranks in many seasons, the block bootstrap corrects the bias and holds the range", {
+  set.seed(3)
+  found <- rowMeans(replicate(12, {
+    boot <- bootfit(many_season_field(), 39)
+    c(coef(boot)[[1]], coef(boot, bias_correct = TRUE)[[1]], prod(confint(boot)[1, ]) < 0)
+  }))
+  expect_lt(abs(found[2]), found[1] / 2)
+  expect_gte(found[3], 0.75)
 })

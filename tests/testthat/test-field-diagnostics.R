@@ -34,7 +34,7 @@ test_that("held-out sites agree with the right model and not with a wrong one", 
   expect_gt(max(abs(wrong$empirical - wrong$estimate)), 0.1)
   expect_error(validate_field(fit, held_out[-5]), "lacks the column `u`")
 
-  chi <- plot(fit, "chi", u = c(0.5, 0.8))$data
+  chi <- plot(fit, "chi", u = c(0.5, 0.8), nsim = 0)$data
   expect_lt(max(abs(chi$empirical - chi$estimate)), 0.04)
 })
 
@@ -44,9 +44,9 @@ test_that("every plot and verb works on a fit with splines and seasons", {
   fit <- brfit(mm ~ radial(index, 2) + year + factor(half), data, ~x + y, ~time, season = ~half)
   boot <- bootfit(fit, 39)
   plots <- list(
-    plot(fit), plot(boot, by = ~half), plot(fit, "chi", by = ~half), plot(fit, "surface"),
-    plot(boot, "range", at = list(half = 1:2)), plot(fit, "range", against = ~half),
-    plot(fit, "range", method = "none")
+    plot(fit), plot(boot, by = ~half), plot(fit, "chi", by = ~half, u = 1:2 / 3, nsim = 39),
+    plot(fit, "surface"), plot(boot, "range", at = list(half = 1:2)),
+    plot(fit, "range", against = ~half), plot(fit, "range", method = "none")
   )
   for (plot in plots) expect_no_warning(ggplot2::ggplot_build(plot))
   slices <- plots[[5]]$data
@@ -60,6 +60,20 @@ test_that("every plot and verb works on a fit with splines and seasons", {
   path <- withr::local_tempfile()
   saveRDS(boot, path)
   expect_identical(confint(readRDS(path)), confint(boot))
+})
+
+test_that("plots and print-outs give the range in km", {
+  set.seed(7)
+  data <- transform(seasonal_field(30, 3), rain_mm = mm)
+  fit <- brfit(rain_mm ~ index + year, data, ~x + y, ~time, "empirical", ~half, lonlat = TRUE)
+  expect_output(print(fit), "to Rainfall \\(mm\\) at 9 sites.*log of a\\s+distance\\s+in\\s+km")
+  expect_no_match(grep("Intercept", capture.output(summary(fit)), value = TRUE), "e-")
+  expect_identical(plot(fit, "range")$labels$y, "Range of dependence (km)")
+  surface <- plot(fit, "surface")
+  legend <- ggplot2::ggplot_build(surface)$plot$scales$get_scales("fill")
+  ticks <- as.numeric(legend$get_labels()[!is.na(legend$get_breaks())])
+  expect_gt(length(ticks), 1)
+  expect_true(all(ticks >= min(surface$data$.range) & ticks <= max(surface$data$.range)))
 })
 
 daily_field <- function(values, days = 60) {

@@ -9,9 +9,9 @@ test_that("each cell is its station's fit, in any layout and chunk size", {
   alone <- pgev(max_mm ~ temp, one_station("SIM07"))
   levels <- return_level(alone, c(10, 100), now)
   expect_equal(grid_cell(grid, 3, 2), ignore_attr = TRUE,
-               c(1, 100, alone$loglik, alone$threshold, coef(alone), tidy(alone)$std.error,
-                 t(levels[c("estimate", "lower", "upper")])))
-  expect_identical(names(grid)[c(1, 6, 10, 16)],
+               c(100, alone$loglik, alone$threshold, coef(alone), tidy(alone)$std.error,
+                 t(levels[c("estimate", "lower", "upper")]), 1))
+  expect_identical(names(grid)[c(18, 5, 9, 15)],
                    c("status", "rate:temp", "se:rate:temp", "level_100"))
   expect_equal(as.vector(terra::ext(grid)), c(10.5, 14.5, 40.5, 43.5), ignore_attr = TRUE)
 
@@ -87,7 +87,7 @@ test_that("packing and both fill values are honoured, and bad cells do not end t
   expect_warning(grid <- gridfit(pr ~ 1, path), "11 cells with data, there is no fit in 1\\.")
   expect_true(all(is.na(grid_cell(grid, 1, 1))))
   expect_identical(grid_cell(grid, 2, 1)[c("status", "level_100")], c(status = 3, level_100 = NA))
-  expect_identical(terra::cats(grid)[[1]]$status[3], "failed")
+  expect_identical(terra::cats(grid[["status"]])[[1]]$status[3], "failed")
   alone <- gevfit(max_mm ~ 1, one_station("SIM03")[-(1:2), ])
   expect_equal(grid_cell(grid, 3, 1)[names(coef(alone))], coef(alone))
 })
@@ -109,7 +109,8 @@ test_that("doubtful grids are refused or flagged", {
                  "1 impossible value")
   coded <- write_grid(replace(station_grid(), 5, 999.9), years, type = "float", units = "0.1mm")
   expect_warning(gridfit(pr ~ 1, coded), "implausible shape or value in 1")
-  expect_warning(gridfit(pr ~ 1, path, units = "mm/hr"), "multiplied by 24")
+  expect_warning(gridfit(pr ~ 1, write_grid(station_grid() / 24, years, units = "mm/hr")),
+                 "multiplied by 24")
   expect_warning(gridfit(pr ~ temp, path, covariates = simulated_maxima[3:100, 2:3], period = NULL),
                  "lack 2 years.*1921, 1922")
   expect_message(uneven <- gridfit(pr ~ 1, write_grid(station_grid(), years, y = c(1, 2, 9))),

@@ -8,6 +8,7 @@ use cloudburst_core::parallel::{Runner, Stopped};
 use cloudburst_core::random::Seed;
 use extendr_api::AsTypedSlice;
 use extendr_api::prelude::*;
+use ndarray::ArrayView2;
 
 pub enum Refusal {
     Interrupted,
@@ -56,6 +57,13 @@ impl Fields {
 
     pub fn integers<'a>(&self, name: &str) -> Outcome<&'a [i32]> {
         self.get(name)?.as_typed_slice().ok_or_else(|| malformed(name))
+    }
+
+    /// An R matrix, indexed by its column and then its row, so that a column is contiguous.
+    pub fn columns<'a>(&self, name: &str) -> Outcome<ArrayView2<'a, f64>> {
+        let matrix = self.get(name)?;
+        ArrayView2::from_shape((matrix.ncols(), matrix.nrows()), self.numbers(name)?)
+            .map_err(|_| malformed(name))
     }
 
     pub fn number(&self, name: &str) -> Outcome<f64> {
@@ -121,6 +129,9 @@ pub fn with_na(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
 
 #[extendr]
 fn rust_machine() -> List {
+    // extendr allocates its table of protected objects for the first one that it meets, and R may
+    // collect that object meanwhile. NULL is never collected, nor is another binding's request.
+    drop(Robj::from(()));
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     list!(cores = cores as i32, vector_width = cloudburst_core::vector::width() as i32)
 }

@@ -8,9 +8,11 @@ use cloudburst_core::models::brown_resnick::{
 };
 use cloudburst_core::parallel::{advance, map};
 use extendr_api::prelude::*;
+use ndarray::ArrayView2;
 
 use self::unpack::{Problem, members, positions};
 use crate::bridge::{Fields, Outcome, malformed, respond, with_na};
+use crate::results::pack;
 
 /// Positions in R's `field_states`.
 fn state_code(state: State) -> i32 {
@@ -41,7 +43,7 @@ fn rust_field_fit(request: List) -> List {
         let (margins, found) = runner.run(2, problem.cost(), || {
             let margins = problem.record().standardise(problem.margins, None)?;
             advance(1);
-            let panel = Panel::new(&margins.gumbel, &problem.counts);
+            let panel = Panel::new(margins.gumbel.view(), &problem.counts);
             Ok((margins, fit(&mut Pairwise::new(&model, &panel, &problem.pairs), None)))
         })?;
         let gev = margins
@@ -84,14 +86,16 @@ fn rust_field_bootstrap(request: List) -> List {
         let strata = if request.has("source") { Vec::new() } else { strata(request)? };
         let scheme = match request.count("source") {
             Ok(source) => Scheme::Parametric(source - 1),
-            Err(_) => Scheme::Blocks(&strata),
+            Err(_) => {
+                Scheme::Blocks { strata: &strata, keeps_variance: request.has("keeps_variance") }
+            }
         };
         let replicates = runner.run(count, problem.cost() * count as f64, || {
             let original = problem.record().standardise(problem.margins, None)?;
             let bootstrap = Bootstrap {
                 record: problem.record(),
                 margins: problem.margins,
-                panel: &Panel::new(&original.gumbel, &problem.counts),
+                panel: &Panel::new(original.gumbel.view(), &problem.counts),
                 original: &original,
                 sites: &problem.sites,
                 pairs: &problem.pairs,
@@ -122,7 +126,7 @@ fn rust_field_simulate(request: List) -> List {
         let cost = (fields * sites.len().pow(2) * 10 + sites.len().pow(3)) as f64;
         let values =
             runner.run(fields, cost, || simulate(family, &sites, &rows, copies, seed, 1))?;
-        Ok(list!(values = values))
+        Ok(list!(values = pack(values)))
     })
 }
 
@@ -132,12 +136,16 @@ fn rust_field_exceedances(request: List) -> List {
     respond(&request, |request, runner| {
         let (family, sites) = (unpack::family(request)?, unpack::sites(request)?);
         let (rows, copies) = (unpack::parameters(request)?, request.count("copies")?);
-        let event =
-            (request.numbers("levels")?, request.numbers("weights")?, request.numbers("targets")?);
+        let levels = ArrayView2::from_shape((rows.len(), sites.len()), request.numbers("levels")?);
+        let event = (
+            levels.map_err(|_| malformed("levels"))?,
+            request.numbers("weights")?,
+            request.numbers("targets")?,
+        );
         let (seed, fields) = (request.seed()?, rows.len() * copies);
         let cost = (fields * sites.len() * 50 + sites.len().pow(3)) as f64;
         let work = || exceedance_counts(family, &sites, &rows, event, copies, seed);
-        Ok(list!(counts = runner.run(fields, cost, work)?))
+        Ok(list!(counts = pack(runner.run(fields, cost, work)?)))
     })
 }
 
@@ -164,8 +172,8 @@ fn rust_field_pair_statistics(request: List) -> List {
 #[extendr]
 fn rust_max_stability(request: List) -> List {
     respond(&request, |request, runner| {
-        let (observations, maxima) = (request.numbers("observations")?, request.numbers("maxima")?);
-        let sites = request.count("sites")?;
+        let (observations, maxima) = (request.columns("observations")?, request.columns("maxima")?);
+        let sites = maxima.nrows();
         let design = StabilityDesign {
             probability: request.number("p")?,
             margins: if request.flag("known")? { Margins::Known } else { Margins::Gev },
@@ -173,7 +181,7 @@ fn rust_max_stability(request: List) -> List {
         };
         let (count, seed) = (request.count("replicates")?, request.seed()?);
         let (angles, test, null) = runner.run(count, 1e5 * (count * sites) as f64, || {
-            let (angles, test) = StabilityTest::new(observations, maxima, sites, design)?;
+            let (angles, test) = StabilityTest::new(observations, maxima, design)?;
             let Some(test) = test else { return Ok((angles, None, Vec::new())) };
             let null = map(count, |i| test.null_statistic(seed.child(i)).inspect(|_| advance(1)))?;
             Ok((angles, Some(test), null.into_iter().collect::<std::result::Result<_, _>>()?))
@@ -185,6 +193,7 @@ fn rust_max_stability(request: List) -> List {
             statistic = statistic,
             location = location,
             null = with_na(null),
+            tied = test.tied.iter().map(Option::is_some).collect::<Vec<bool>>(),
             ranked = test.margins.fits.iter().map(Option::is_none).collect::<Vec<bool>>(),
         ))
     })

@@ -1,15 +1,17 @@
 //! The bindings behind `fevd()` and its verbs.
 
+mod clusters;
+mod refits;
 mod request;
 
 use cloudburst_core::models::extremes::{
-    Inference, Moments, Posterior, Simulator, constant_coefficients, moment_estimate,
-    normal_log_prior,
+    Moments, Posterior, constant_coefficients, moment_estimate, normal_log_prior,
 };
-use cloudburst_core::models::regression::{Likelihood, Penalty, Sample, Search};
+use cloudburst_core::models::regression::{Likelihood, Penalty, Search};
+use cloudburst_core::parallel::{advance, cancelled};
 use extendr_api::prelude::*;
 
-use self::request::{Callback, Estimator, quantities, with_penalty};
+use self::request::{Callback, Estimator, as_set, quantities};
 use crate::bridge::{Refusal, respond, with_na};
 use crate::problem::Problem;
 use crate::regression::pack_fits;
@@ -23,8 +25,9 @@ fn log_likelihood(likelihood: &mut Likelihood, coefficients: &[f64]) -> f64 {
 /// The moment estimates and, unless `request$search` is false, the likelihood's maximum.
 #[extendr]
 fn rust_fevd_fit(request: List) -> List {
-    respond(&request, |request, _| {
-        let (sample, names) = (Problem::new(request)?.site(0), request.texts("names")?);
+    respond(&request, |request, runner| {
+        let problem = Problem::new(request)?;
+        let (sample, names) = (problem.site(0), request.texts("names")?);
         let mut likelihood = match Likelihood::new(&sample) {
             Ok(likelihood) => likelihood,
             Err(failure) => return Ok(list!(refused = failure.explain(&names))),
@@ -40,10 +43,19 @@ fn rust_fevd_fit(request: List) -> List {
             return Ok(list!(moments = moments));
         }
         let start = request.numbers("start").ok();
-        let attempt = with_penalty(request, &sample, |penalty| {
-            Search { start, penalty, exhaustive: start.is_some(), is_refit: false }
-                .run(&mut likelihood)
-        });
+        let estimator = Estimator::new(request)?;
+        let fit = |likelihood: &mut Likelihood, penalty: Option<Penalty>| {
+            let search = Search { start, penalty, exhaustive: start.is_some(), is_refit: false };
+            estimator.fit(&sample, likelihood, search)
+        };
+        let attempt = if request.has("penalty") {
+            estimator.with_penalty(request, &sample, |own| fit(&mut likelihood, own))
+        } else {
+            // Starting a pool would slow a small fit; a large one must be open to interrupts.
+            runner.run(1, problem.fit_cost() / 20.0, || {
+                Ok(estimator.with_prior(&sample, |own| fit(&mut likelihood, own)))
+            })?
+        };
         let covariance = attempt.as_ref().ok().and_then(|fit| fit.covariance.clone());
         let hessian = covariance.and_then(|covariance| covariance.cholesky());
         Ok(list!(
@@ -61,12 +73,12 @@ fn rust_fevd_loglik(request: List) -> List {
         let problem = Problem::new(request)?;
         let mut likelihood = Likelihood::new(&problem.site(0))
             .map_err(|failure| Refusal::Message(format!("There is no likelihood: {failure}.")))?;
-        let sets = request.numbers("sets")?.chunks(problem.size());
+        let sets = request.columns("sets")?;
         let height = |set: &[f64]| match set[0].is_nan() {
             true => f64::NAN,
             false => log_likelihood(&mut likelihood, set),
         };
-        Ok(list!(values = with_na(sets.map(height))))
+        Ok(list!(values = with_na(sets.outer_iter().map(as_set).map(height))))
     })
 }
 
@@ -76,9 +88,9 @@ fn rust_fevd_values(request: List) -> List {
     respond(&request, |request, runner| {
         let problem = Problem::new(request)?;
         let quantities = quantities(request, &problem)?;
-        let sets = request.numbers("sets")?.chunks(problem.size());
-        let values = runner.map(quantities.len(), 40.0 * sets.len() as f64, |k| {
-            sets.clone().map(|set| quantities[k].value(set)).collect::<Vec<f64>>()
+        let sets = request.columns("sets")?;
+        let values = runner.map(quantities.len(), 40.0 * sets.nrows() as f64, |k| {
+            sets.outer_iter().map(|set| quantities[k].value(as_set(set))).collect::<Vec<f64>>()
         })?;
         Ok(list!(values = with_na(values.concat())))
     })
@@ -91,64 +103,34 @@ fn rust_fevd_inference(request: List) -> List {
         let problem = Problem::new(request)?;
         let (sample, coefficients) = (problem.site(0), request.numbers("coefficients")?);
         let (wanted, quantities) = (request.text("wanted")?, quantities(request, &problem)?);
-        let values = with_penalty(request, &sample, |penalty| {
-            let Some(mut inference) = Inference::new(&sample, coefficients, penalty) else {
-                return Ok(Vec::new());
-            };
-            Ok(match wanted {
-                "covariance" => inference.covariance().map_or(Vec::new(), |v| v.data.into()),
-                "errors" => quantities.iter().map(|q| inference.standard_error(q)).collect(),
-                "curve" => inference.curve(&quantities[0], request.numbers("grid")?),
-                _ => {
-                    let (cutoff, mut limits) = (request.number("cutoff")?, Vec::new());
-                    for (done, quantity) in quantities.iter().enumerate() {
-                        if done % 100 == 99 && !(runner.watch)(done, quantities.len()) {
-                            return Err(Refusal::Interrupted);
-                        }
-                        limits.extend(inference.limits(quantity, cutoff));
-                    }
-                    limits
-                }
-            })
-        })?;
-        Ok(list!(values = with_na(values)))
-    })
-}
-
-/// Refits to samples simulated at `request$coefficients`. Each gives its coefficients and then
-/// the standard errors of any `request$quantities`; a failure gives NA.
-#[extendr]
-fn rust_fevd_bootstrap(request: List) -> List {
-    respond(&request, |request, runner| {
-        let problem = Problem::new(request)?;
-        let (coefficients, seed) = (request.numbers("coefficients")?, request.seed()?);
-        let (replicates, quantities) =
-            (request.count("replicates")?, quantities(request, &problem)?);
-        let simulator = Simulator::new(problem.site(0), coefficients);
+        let (grid, cutoff) = (request.numbers("grid").ok(), request.number("cutoff").ok());
         let estimator = Estimator::new(request)?;
-        let refit = |sample: &Sample, penalty: Option<Penalty>| {
-            let mut found = estimator.refit(sample, coefficients, penalty)?;
-            if !quantities.is_empty() {
-                let inference = Inference::new(sample, &found, penalty);
-                let error = |q| inference.as_ref().map_or(f64::NAN, |at| at.standard_error(q));
-                found.extend(quantities.iter().map(error));
+        let answer = |penalty: Option<Penalty>| {
+            let Some(mut inference) = estimator.inference(&sample, coefficients, penalty) else {
+                return Vec::new();
+            };
+            match (wanted, grid, cutoff) {
+                ("curve", Some(grid), _) => inference.curve(&quantities[0], grid),
+                ("limits", _, Some(cutoff)) => {
+                    let wanted = quantities.iter().take_while(|_| !cancelled());
+                    wanted
+                        .inspect(|_| advance(1))
+                        .flat_map(|q| inference.limits(q, cutoff))
+                        .collect()
+                }
+                ("errors", ..) => quantities.iter().map(|q| inference.standard_error(q)).collect(),
+                _ => inference.covariance().map_or(Vec::new(), |v| v.data.into()),
             }
-            Some(found)
         };
-        let stream = |index: usize| seed.child(index).stream();
-        let results = if request.has("penalty") {
-            // An R function may be called only from this thread.
-            let one = |sample: &Sample| with_penalty(request, sample, |own| refit(sample, own));
-            (0..replicates).map(|index| simulator.with_sample(&mut stream(index), one)).collect()
+        let values = if request.has("penalty") {
+            estimator.with_penalty(request, &sample, answer)
         } else {
-            let one = |sample: &Sample| estimator.with_prior(sample, |own| refit(sample, own));
-            runner.map(replicates, problem.fit_cost(), |index| {
-                simulator.with_sample(&mut stream(index), one)
+            let searches = grid.map_or(0, <[f64]>::len) + cutoff.map_or(0, |_| quantities.len());
+            runner.run(quantities.len(), searches as f64 * problem.fit_cost(), || {
+                Ok(estimator.with_prior(&sample, answer))
             })?
         };
-        let failed = vec![f64::NAN; problem.size() + quantities.len()];
-        let values = results.iter().flat_map(|result| result.as_ref().unwrap_or(&failed));
-        Ok(list!(values = with_na(values.copied())))
+        Ok(list!(values = with_na(values)))
     })
 }
 
@@ -196,10 +178,11 @@ fn rust_fevd_sample(request: List) -> List {
 
 extendr_module! {
     mod extremes;
+    use refits;
+    use clusters;
     fn rust_fevd_fit;
     fn rust_fevd_loglik;
     fn rust_fevd_values;
     fn rust_fevd_inference;
-    fn rust_fevd_bootstrap;
     fn rust_fevd_sample;
 }

@@ -5,6 +5,7 @@ use cloudburst_core::models::hmev::{
     Comparison, Competitor, Hmev, HmevDraws, Integration, Mev, MevMethod, Parent, Prior, Record,
     Scenario, Trial, Year, decluster, independence_lag,
 };
+use cloudburst_core::models::records::pick_draw;
 use cloudburst_core::models::regression::{Design, Model};
 use cloudburst_core::parallel;
 use extendr_api::prelude::*;
@@ -24,18 +25,27 @@ fn records(request: &Fields) -> Outcome<Vec<Record<'static>>> {
     let problem = request.fields("problem")?;
     let (maxima, trials) = (problem.numbers("y")?, problem.numbers("trials")?);
     let (mut rest, mut years): (&[f64], _) = (problem.numbers("excesses")?, Vec::new());
+    let (lost, steps) = (problem.numbers("lost").ok(), problem.numbers("step").ok());
     for (year, &count) in problem.integers("events")?.iter().enumerate() {
         let excesses = rest.split_off(..count as usize).ok_or_else(|| malformed("excesses"))?;
-        years.push(Year { excesses, trials: trials[year], maximum: maxima[year] });
+        let [lost, step] = [lost, steps].map(|values| values.map_or(0.0, |values| values[year]));
+        years.push(Year { excesses, trials: trials[year], maximum: maxima[year], lost, step });
     }
     let model = Model { designs: [design(&problem)?; 3], ..Model::STATIONARY_GEV };
-    let threshold = problem.number("threshold")?;
-    let record = |ends: &[i32]| Record {
+    let (threshold, censor) = (thresholds(&problem)?, problem.number("censor").unwrap_or(0.0));
+    let record = |(site, ends): (usize, &[i32])| Record {
         years: years[ends[0] as usize..ends[1] as usize].to_vec(),
         design: model.starting_at(ends[0] as usize).designs[0],
-        threshold,
+        threshold: threshold(site),
+        censor,
     };
-    Ok(problem.integers("starts")?.windows(2).map(record).collect())
+    Ok(problem.integers("starts")?.windows(2).enumerate().map(record).collect())
+}
+
+/// Gives a site's threshold. A problem has one for each site, or one for all.
+fn thresholds(problem: &Fields) -> Outcome<impl Fn(usize) -> f64 + use<>> {
+    let all: &[f64] = problem.numbers("threshold")?;
+    Ok(move |site: usize| all[site.min(all.len() - 1)])
 }
 
 fn parent(request: &Fields) -> Outcome<Parent> {
@@ -52,6 +62,7 @@ fn prior(request: &Fields) -> Outcome<Prior> {
         strength: prior.number("strength")?,
         rate: prior.numbers("rate")?.try_into().map_err(|_| malformed("rate"))?,
         slope: prior.number("slope")?,
+        exponential_spreads: prior.text("spread_prior").is_ok_and(|name| name == "exponential"),
     })
 }
 
@@ -108,7 +119,7 @@ fn rust_hmev(request: List) -> List {
 
 fn site_draws(request: &Fields) -> Outcome<impl Fn(usize) -> Option<HmevDraws<'static>> + use<>> {
     let (design, parent) = (design(request)?, parent(request)?);
-    let threshold = request.fields("problem")?.number("threshold")?;
+    let thresholds = thresholds(&request.fields("problem")?)?;
     let centres: &[f64] = request.numbers("centre")?;
     let columns = site_columns(request, centres.len() / design.columns())?;
     let by_years = request.count("years").ok().zip(request.seed().ok());
@@ -117,6 +128,7 @@ fn site_draws(request: &Fields) -> Outcome<impl Fn(usize) -> Option<HmevDraws<'s
             Integration::MonteCarlo { years, seed: seed.child(site) }
         });
         let centre = &centres[site * design.columns()..][..design.columns()];
+        let threshold = thresholds(site);
         Some(HmevDraws { parent, threshold, columns: columns(site)?, design, centre, integration })
     })
 }
@@ -139,23 +151,26 @@ fn rust_hmev_log_lik(request: List) -> List {
     })
 }
 
-/// A new record for each of `request$pick`, the draws to use: each year's number of events and
-/// largest excess, and if asked all the excesses.
+/// `request$nsim` new records, each from its own draw: each year's number of events and
+/// largest excess, and if asked all the excesses, as a gauge would record them.
 #[extendr]
 fn rust_hmev_simulate(request: List) -> List {
     respond(&request, |request, runner| {
-        let (draws, seed, picks) =
-            (site_draws(request)?, request.seed()?, request.integers("pick")?);
+        let (draws, seed) = (site_draws(request)?, request.seed()?);
+        let (count, mut picker) = (request.count("count")?, seed.stream());
+        let picks =
+            Vec::from_iter((0..request.count("nsim")?).map(|_| pick_draw(count, &mut picker)));
         let (sites, trials) = (request.integers("site")?, request.numbers("trials")?);
-        let keeps_events = request.flag("events")?;
+        let (keeps_events, lost) = (request.flag("events")?, request.numbers("lost")?);
         let years = runner.map(picks.len() * sites.len(), 3e3, |task| {
-            let (pick, row) = (picks[task / sites.len()] as usize - 1, task % sites.len());
+            let (pick, row) = (picks[task / sites.len()], task % sites.len());
             let Some(model) = draws(sites[row] as usize - 1) else {
                 return ([f64::NAN; 2], Vec::new());
             };
-            let events = model
+            let mut events = model
                 .parameters(pick, row)
                 .events(trials[row] as u64, &mut seed.child(task).stream());
+            events.retain(|&excess| excess >= lost[row]);
             let summary = [events.len() as f64, events.iter().copied().fold(0.0, f64::max)];
             (summary, if keeps_events { events } else { Vec::new() })
         })?;
@@ -182,22 +197,46 @@ pub fn mev_sites(request: &Fields) -> Outcome<Sites> {
     Ok(Box::new(move |site| Some(Box::new(mev(site).ok()?) as Box<dyn Predictive>)))
 }
 
+/// Each site's `coefficients`, in the fit and then in each replicate, and its years' own Weibulls.
 #[extendr]
 fn rust_mev(request: List) -> List {
     respond(&request, |request, runner| {
         let (mev, starts) = (site_mev(request)?, request.fields("problem")?.integers("starts")?);
-        let sites = runner
-            .map(starts.len() - 1, 5e5, |site| mev(site).map(|fit| (fit.pooled, fit.yearly)))?;
-        let (mut pooled, mut yearly, none) = (Vec::new(), Vec::new(), [f64::NAN; 2]);
+        let draws = 1 + request.count("replicates")?;
+        let sites = run_tasks(runner, starts.len() - 1, draws * (starts.len() - 1), &|site| {
+            let fit = match mev(site) {
+                Ok(fit) => fit,
+                Err(why) => return Ok(Err(why)),
+            };
+            let drawn = parallel::map(draws, |draw| {
+                parallel::advance(1);
+                fit.coefficients(draw)
+            })?;
+            Ok(Ok((drawn.concat(), fit.yearly)))
+        })?;
+        let (mut coefficients, mut yearly, none) = (Vec::new(), Vec::new(), [f64::NAN; 2]);
         for (site, ends) in sites.iter().zip(starts.windows(2)) {
             let fit = site.as_ref().ok();
-            pooled.extend(fit.map_or(none, |fit| fit.0));
+            coefficients.extend(fit.map_or(vec![f64::NAN; 3 * draws], |fit| fit.0.clone()));
             let years = 0..(ends[1] - ends[0]) as usize;
             yearly.extend(years.flat_map(|year| fit.and_then(|fit| fit.1[year]).unwrap_or(none)));
         }
         let reasons: Vec<String> =
             sites.into_iter().map(|site| site.err().unwrap_or_default()).collect();
-        Ok(list!(pooled = with_na(pooled), yearly = with_na(yearly), reasons = reasons))
+        Ok(list!(coefficients = with_na(coefficients), yearly = with_na(yearly), reasons = reasons))
+    })
+}
+
+/// `request$count` draws from one site's prior, one draw after another.
+#[extendr]
+fn rust_hmev_prior(request: List) -> List {
+    respond(&request, |request, _| {
+        let (prior, spreads) = (prior(request)?, request.numbers("spreads")?);
+        let typical = prior.typical(parent(request)?, request.number("intensity")?);
+        let mut stream = request.seed()?.stream();
+        let draws =
+            (0..request.count("count")?).flat_map(|_| prior.draw(typical, spreads, &mut stream));
+        Ok(list!(draws = with_na(draws)))
     })
 }
 
@@ -271,6 +310,7 @@ extendr_module! {
     fn rust_hmev_log_lik;
     fn rust_hmev_simulate;
     fn rust_mev;
+    fn rust_hmev_prior;
     fn rust_hmev_scenario;
     fn rust_hmev_validate;
 }

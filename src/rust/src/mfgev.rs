@@ -1,8 +1,9 @@
 //! Weights, pooled sites, growth rates and simulation for the mixed-frequency regressions.
 
 use cloudburst_core::distributions::gumbel_variate;
-use cloudburst_core::models::mfgev::draw_counts;
-use cloudburst_core::models::regression::{Blocks, Copula, Lags, Likelihood, Weighting};
+use cloudburst_core::models::regression::{
+    Blocks, Copula, Embedding, Lags, Likelihood, Nested, Weighting, draw_counts,
+};
 use extendr_api::prelude::*;
 
 use crate::bridge::{malformed, respond, with_na};
@@ -40,6 +41,53 @@ fn rust_sandwich(request: List) -> List {
         let all = runner.map(problem.sites(), problem.fit_cost() / 4.0, sandwich)?;
         let each = all.iter().map(|found| found.as_ref().map_or(&missing[..], |v| v.as_slice()));
         Ok(list!(vcov = with_na(each.flatten().copied())))
+    })
+}
+
+/// Each block's share of the error in each site's coefficient `request$position`, with its `site`
+/// and its label.
+#[extendr]
+fn rust_block_influence(request: List) -> List {
+    respond(&request, |request, runner| {
+        let (problem, coefficients) = (Problem::new(request)?, request.numbers("coefficients")?);
+        let (position, labels) = (request.count("position")? - 1, request.integers("block")?);
+        let influence = |site: usize| {
+            let labels = &labels[problem.rows(site)];
+            let (blocks, own) = (Blocks::new(labels), problem.share(coefficients, site));
+            let shares =
+                Likelihood::new(&problem.site(site)).ok()?.influence(own, position, &blocks)?;
+            let mut named = Vec::from_iter(shares.into_iter().map(|share| (site, 0, share)));
+            labels.iter().zip(blocks.of_rows()).for_each(|(&label, &k)| named[k].1 = label);
+            Some(named)
+        };
+        let all = runner.map(problem.sites(), problem.fit_cost() / 4.0, influence)?;
+        let each = || all.iter().flatten().flatten();
+        Ok(list!(
+            site = each().map(|one| one.0 as i32 + 1).collect::<Vec<i32>>(),
+            block = each().map(|one| one.1).collect::<Vec<i32>>(),
+            share = with_na(each().map(|one| one.2))
+        ))
+    })
+}
+
+/// For each site, the p-value of `request$statistic` for the problem `smaller` within `larger`.
+#[extendr]
+fn rust_nested_test(request: List) -> List {
+    respond(&request, |request, runner| {
+        let smaller = Problem::read(&request.fields("smaller")?)?;
+        let larger = Problem::read(&request.fields("larger")?)?;
+        let (coefficients, observed) =
+            (request.numbers("coefficients")?, request.numbers("statistic")?);
+        let (map, shift) = (request.numbers("map")?, request.numbers("shift")?);
+        let (embedding, most) = (Embedding::new(map, shift), request.count("replicates")?);
+        let test = |site: usize| {
+            let blocks = larger.blocks(site).filter(|_| !observed[site].is_nan())?;
+            let (samples, own) =
+                ([smaller.site(site), larger.site(site)], smaller.share(coefficients, site));
+            Nested::new(samples, own, &blocks, &embedding)?.p_value(observed[site], most).ok()
+        };
+        let found = runner.map(larger.sites(), 100.0 * larger.fit_cost(), test)?;
+        Ok(list!(p_value = with_na(found.into_iter().map(|p| p.unwrap_or(f64::NAN)))))
     })
 }
 
@@ -100,6 +148,8 @@ extendr_module! {
     mod mfgev;
     fn rust_mf_weights;
     fn rust_sandwich;
+    fn rust_block_influence;
+    fn rust_nested_test;
     fn rust_growth_intervals;
     fn rust_copula_draws;
     fn rust_mf_counts;

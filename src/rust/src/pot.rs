@@ -5,25 +5,31 @@ use cloudburst_core::models::pot::{PeakResampler, cluster_peaks, design_life_lev
 use cloudburst_core::models::regression::Model;
 use cloudburst_core::parallel::{self, Runner};
 use cloudburst_core::random::Stream;
+use cloudburst_core::rounding::spread_ties;
 use extendr_api::prelude::*;
 
 use crate::bridge::{Fields, Outcome, respond, with_na};
 use crate::problem::{Problem, designs};
 
-/// R's positions of the peaks in a series that holds one site after another.
+/// R's positions of the peaks in a series that holds one site after another, and their sizes.
+/// `request$resolution`, if given, has each value's step.
 #[extendr]
 fn rust_cluster_peaks(request: List) -> List {
     respond(&request, |request, _| {
         let (y, clock) = (request.numbers("y")?, request.numbers("clock")?);
         let (thresholds, windows) = (request.numbers("threshold")?, request.numbers("window")?);
-        let mut peaks = Vec::new();
+        let steps = request.numbers("resolution").ok();
+        let (mut peaks, mut sizes) = (Vec::new(), Vec::new());
         for (site, ends) in request.integers("starts")?.windows(2).enumerate() {
             let own = ends[0] as usize..ends[1] as usize;
-            let found =
-                cluster_peaks(&y[own.clone()], &clock[own], thresholds[site], windows[site]);
+            let (recorded, threshold) = (&y[own.clone()], thresholds[site]);
+            let spread = steps.and_then(|all| spread_ties(recorded, &all[own.clone()], threshold));
+            let values = spread.as_deref().unwrap_or(recorded);
+            let found = cluster_peaks(values, &clock[own], threshold, windows[site]);
+            sizes.extend(found.iter().map(|&peak| values[peak]));
             peaks.extend(found.into_iter().map(|peak| ends[0] + peak as i32 + 1));
         }
-        Ok(list!(peaks = peaks))
+        Ok(list!(peaks = peaks, sizes = sizes))
     })
 }
 

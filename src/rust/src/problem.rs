@@ -1,15 +1,13 @@
-//! R's description of a regression for one site or many, and questions about its fit.
+//! R's description of a regression for one site or many.
 
 use std::ops::Range;
 
-use cloudburst_core::inference::Interval;
 use cloudburst_core::models::regression::{
-    Blocks, Design, Family, Method, Model, Observations, Sample, ScaleLink, Uncertainty,
+    Blocks, Design, Family, Model, Observations, Sample, ScaleLink,
 };
-use cloudburst_core::parallel::Runner;
 use extendr_api::prelude::*;
 
-use crate::bridge::{Fields, Outcome, malformed, with_na};
+use crate::bridge::{Fields, Outcome, malformed};
 
 /// Reads the list `name`, which has the designs `leading`, `scale` and `shape`.
 pub fn designs<'a>(parent: &Fields, name: &str) -> Outcome<[Design<'a>; 3]> {
@@ -41,7 +39,10 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new(request: &Fields) -> Outcome<Self> {
-        let problem = request.fields("problem")?;
+        Self::read(&request.fields("problem")?)
+    }
+
+    pub fn read(problem: &Fields) -> Outcome<Self> {
         let observations = if problem.has("exposure") {
             let (count, exposure) = (problem.numbers("count")?, problem.numbers("exposure")?);
             Observations::Exceedances { count, exposure }
@@ -56,7 +57,7 @@ impl<'a> Problem<'a> {
             _ => return Err(malformed("scale_link")),
         };
         let model =
-            Model { family: Family::Location, scale_link, designs: designs(&problem, "designs")? };
+            Model { family: Family::Location, scale_link, designs: designs(problem, "designs")? };
         let optional =
             |name: &str| if problem.has(name) { problem.integers(name) } else { Ok(&[][..]) };
         Ok(Self {
@@ -86,7 +87,7 @@ impl<'a> Problem<'a> {
         Sample { model: self.model_at(site, sample.model.designs, 0), ..sample }
     }
 
-    fn rows(&self, site: usize) -> Range<usize> {
+    pub fn rows(&self, site: usize) -> Range<usize> {
         self.starts[site] as usize..self.starts[site + 1] as usize
     }
 
@@ -113,51 +114,5 @@ impl<'a> Problem<'a> {
         });
         let runs = 1 + searches.sum::<usize>();
         (40 + self.all.y.len() / self.sites()) as f64 * 20.0 * (self.size() * runs) as f64
-    }
-
-    /// Answers each query `i` about the site `request$site[i]`, by `request$method`.
-    pub fn intervals(
-        &self,
-        request: &Fields,
-        runner: &Runner,
-        answer: impl Fn(&mut Uncertainty, usize, usize) -> Interval + Sync,
-    ) -> Outcome<List> {
-        const QUERIES_PER_TASK: usize = 16;
-        let (coefficients, level) = (request.numbers("coefficients")?, request.number("level")?);
-        let (method, cost) = match request.text("method")? {
-            "none" => (Method::EstimateOnly, 100.0),
-            "delta" => (Method::Delta, self.fit_cost() / 4.0),
-            "profile" => (Method::Profile, self.fit_cost() * 15.0),
-            "boot" => {
-                let sets = request.numbers("replicates")?;
-                (Method::Replicates(sets), 30.0 * (sets.len() / self.sites()) as f64)
-            }
-            _ => return Err(malformed("method")),
-        };
-        let sites = request.integers("site")?;
-        let mut tasks = Vec::new();
-        let mut first = 0;
-        for run in sites.chunk_by(|a, b| a == b).flat_map(|run| run.chunks(QUERIES_PER_TASK)) {
-            tasks.push((run[0] as usize - 1, first..first + run.len()));
-            first += run.len();
-        }
-        let cost = cost * sites.len() as f64 / tasks.len().max(1) as f64;
-        let answers = runner.map(tasks.len(), cost, |task| {
-            let (site, queries) = tasks[task].clone();
-            let method = match method {
-                Method::Replicates(sets) => Method::Replicates(self.share(sets, site)),
-                other => other,
-            };
-            let (sample, estimate) = (self.site(site), self.share(coefficients, site));
-            let mut uncertainty =
-                Uncertainty::within(self.blocks(site).as_ref(), &sample, estimate, method, level);
-            queries.map(|query| answer(&mut uncertainty, site, query)).collect::<Vec<_>>()
-        })?;
-        let column = |field: fn(&Interval) -> f64| with_na(answers.iter().flatten().map(field));
-        Ok(list!(
-            estimate = column(|a| a.estimate),
-            lower = column(|a| a.lower),
-            upper = column(|a| a.upper)
-        ))
     }
 }

@@ -1,7 +1,7 @@
 //! The regional Matern model, for one region in each call.
 
 use cloudburst_core::models::matern::{
-    Field, Kriged, Parameters, Place, RegionFit, Stations, fit_region,
+    Field, Kriged, Parameters, Place, RegionFit, SharedErrors, Stations, fit_region,
 };
 use extendr_api::prelude::*;
 
@@ -51,7 +51,8 @@ fn rust_fit_region(request: List) -> List {
 }
 
 /// The field at `request$at`. With `request$draws`, those places must start with the stations,
-/// which then get joint probabilities too.
+/// which then get joint probabilities too. `request$shares` has each year's share (columns) of each
+/// station's error.
 #[extendr]
 fn rust_krige_region(request: List) -> List {
     respond(&request, |request, runner| {
@@ -61,25 +62,34 @@ fn rust_krige_region(request: List) -> List {
         let values = request.numbers("coefficients")?.try_into();
         let parameters = Parameters::from_array(values.map_err(|_| malformed("coefficients"))?);
         let simulation = request.count("draws").ok().zip(request.seed().ok());
+        let shares = request.columns("shares").ok();
         let cost = 1e7 + (known.len().pow(2) * wanted.len()) as f64;
         let found = runner.run(wanted.len(), cost, || {
             let Some(field) = Field::new(stations, parameters) else { return Ok(None) };
-            let kriged = field.krige(&wanted)?;
-            let joint = match simulation {
-                Some((draws, seed)) => {
+            let mut kriged = field.krige(&wanted)?;
+            let shared = shares.map(|shares| {
+                SharedErrors::new(&field, shares.nrows(), &|station, year| shares[(year, station)])
+            });
+            shared.iter().for_each(|shared| shared.correct(&wanted, &mut kriged));
+            let joint = match (simulation, &shared) {
+                (Some((draws, seed)), Some(shared)) => {
+                    shared.joint_probabilities(&kriged[..known.len()], draws, seed)?
+                }
+                (Some((draws, seed)), None) => {
                     field.joint_probabilities(&kriged[..known.len()], draws, seed)?
                 }
-                None => Vec::new(),
+                (None, _) => Vec::new(),
             };
-            Ok(Some((kriged, joint)))
+            Ok(Some((kriged, joint, shared.map(|shared| shared.mean_error()))))
         })?;
-        let (kriged, joint) = found.ok_or_else(|| Refusal::Message(SINGULAR.into()))?;
+        let (kriged, joint, mean_error) = found.ok_or_else(|| Refusal::Message(SINGULAR.into()))?;
         let column = |value: fn(&Kriged) -> f64| with_na(kriged.iter().map(value));
         Ok(list!(
             field = column(|at| at.field),
             field_se = column(|at| at.field_error),
             trend_se = column(|at| at.trend_error),
             joint = with_na(joint),
+            mean_se = with_na(mean_error),
         ))
     })
 }

@@ -1,14 +1,17 @@
 //! Fits, intervals and resampling for the extreme value regressions.
 
 use cloudburst_core::models::regression::{
-    Failure, Family, Fit, Resampler, Scheme, fit, threshold_for_rate,
+    Failure, Family, Fit, PooledNull, Resampler, fit, threshold_for_rate,
 };
 use cloudburst_core::parallel::{self, Runner};
 use cloudburst_core::random::Stream;
 use extendr_api::prelude::*;
+use ndarray::{Array2, Axis, aview1};
 
 use crate::bridge::{Fields, Outcome, malformed, respond, with_na};
+use crate::intervals::scheme;
 use crate::problem::{Problem, designs};
+use crate::results::{by_site_and_replicate, pack};
 
 type Attempt = std::result::Result<Fit, Failure>;
 
@@ -17,11 +20,15 @@ fn status(attempt: &Attempt) -> i32 {
     attempt.as_ref().map_or(3, |fit| if fit.on_boundary { 2 } else { 1 })
 }
 
-/// `len` values from each attempt, one after another, and NA where it has none.
-fn gather(attempts: &[Attempt], len: usize, values: impl Fn(&Fit) -> Option<&[f64]>) -> Vec<f64> {
-    let missing = vec![f64::na(); len];
-    let each = attempts.iter().map(|attempt| attempt.as_ref().ok().and_then(&values));
-    each.flat_map(|values| values.unwrap_or(&missing)).copied().collect()
+/// A row of `len` values for each attempt, which are NaN where it has none.
+fn rows(attempts: &[Attempt], len: usize, values: impl Fn(&Fit) -> Option<&[f64]>) -> Array2<f64> {
+    let mut rows = Array2::from_elem((attempts.len(), len), f64::NAN);
+    for (mut row, attempt) in rows.outer_iter_mut().zip(attempts) {
+        if let Some(values) = attempt.as_ref().ok().and_then(&values) {
+            row.assign(&aview1(values));
+        }
+    }
+    rows
 }
 
 /// The starts of the attempts that succeeded, one after another, counted from 1.
@@ -31,15 +38,15 @@ fn starts(attempts: &[Attempt]) -> Vec<i32> {
 
 /// The result that R's `new_ml_fit()` reads.
 pub fn pack_fits(attempts: &[Attempt], names: &[&str], thresholds: Vec<f64>) -> List {
-    let scalar =
-        |field: fn(&Fit) -> &f64| gather(attempts, 1, |fit| Some(std::slice::from_ref(field(fit))));
+    let scalar = |field: fn(&Fit) -> &f64| {
+        pack(rows(attempts, 1, |fit| Some(std::slice::from_ref(field(fit)))))
+    };
+    let vcov =
+        rows(attempts, names.len().pow(2), |fit| fit.covariance.as_ref().map(|v| v.as_slice()));
     let failures = || attempts.iter().filter_map(|attempt| attempt.as_ref().err());
     list!(
-        coefficients = gather(attempts, names.len(), |fit| Some(&fit.coefficients)),
-        vcov = gather(attempts, names.len().pow(2), |fit| fit
-            .covariance
-            .as_ref()
-            .map(|v| v.as_slice())),
+        coefficients = pack(rows(attempts, names.len(), |fit| Some(&fit.coefficients))),
+        vcov = pack(vcov),
         loglik = scalar(|fit| &fit.log_likelihood),
         lowest_shape = scalar(|fit| &fit.shape_range.0),
         highest_shape = scalar(|fit| &fit.shape_range.1),
@@ -101,7 +108,7 @@ fn rust_coefficient_intervals(request: List) -> List {
     respond(&request, |request, runner| {
         let positions = request.integers("position")?;
         Problem::new(request)?.intervals(request, runner, |uncertainty, _, query| {
-            uncertainty.interval(&|coefficients| coefficients[positions[query] as usize - 1])
+            uncertainty.coefficient(positions[query] as usize - 1)
         })
     })
 }
@@ -123,11 +130,13 @@ fn rust_tail_intervals(request: List) -> List {
     })
 }
 
+type Replicate<'a, T> = Box<dyn Fn(&mut Stream) -> T + Sync + 'a>;
+
 /// Runs `request$replicates` replicates at each site that has a fit, then `summarise`s them.
 fn replicate_sites<T: Send, U: Send>(
     request: &Fields,
     runner: &Runner,
-    replicate: impl Fn(&Resampler, &mut Stream) -> T + Sync,
+    prepare: impl for<'a> Fn(&'a Resampler<'a>) -> Replicate<'a, T> + Sync,
     summarise: impl Fn(&Resampler, Vec<T>) -> U + Sync,
 ) -> Outcome<Vec<Option<U>>> {
     let problem = Problem::new(request)?;
@@ -150,10 +159,11 @@ fn replicate_sites<T: Send, U: Send>(
         if choose_start {
             resampler.reopen_starts();
         }
+        let replicate = prepare(&resampler);
         let results = parallel::map(replicates, |index| {
             parallel::advance(1);
             let seed = seed.child(first_site + site).child(first_replicate + index);
-            replicate(&resampler, &mut seed.stream())
+            replicate(&mut seed.stream())
         })?;
         Ok(Some(summarise(&resampler, results)))
     };
@@ -164,42 +174,44 @@ fn replicate_sites<T: Send, U: Send>(
 #[extendr]
 fn rust_bootstrap(request: List) -> List {
     respond(&request, |request, runner| {
-        let scheme = match request.text("scheme")? {
-            "block" => Scheme::Blocks { strata: request.count("strata")? },
-            "cases" => Scheme::Cases,
-            _ => Scheme::Parametric,
-        };
+        let scheme = scheme(request)?;
         let (size, replicates) = (Problem::new(request)?.size(), request.count("replicates")?);
         let sites = replicate_sites(
             request,
             runner,
-            |resampler, stream| resampler.refit(scheme, stream),
+            |resampler| Box::new(move |stream| resampler.refit(scheme, stream)),
             |_, attempts| {
                 let on_boundary = attempts.iter().filter(|attempt| status(attempt) == 2).count();
                 (
-                    gather(&attempts, size, |fit| Some(&fit.coefficients)),
+                    rows(&attempts, size, |fit| Some(&fit.coefficients)),
                     on_boundary as i32,
                     starts(&attempts),
                 )
             },
         )?;
-        let no_fit = (vec![f64::na(); size * replicates], 0, Vec::new());
-        let sites = || sites.iter().map(|site| site.as_ref().unwrap_or(&no_fit));
-        Ok(list!(
-            coefficients = sites().flat_map(|site| &site.0).copied().collect::<Vec<f64>>(),
-            boundary = sites().map(|site| site.1).collect::<Vec<i32>>(),
-            mf_start = sites().flat_map(|site| &site.2).copied().collect::<Vec<i32>>(),
-        ))
+        let mut coefficients = by_site_and_replicate(sites.len(), replicates, size);
+        let (mut boundary, mut mf_start) = (vec![0; sites.len()], Vec::new());
+        for (site, found) in sites.into_iter().enumerate() {
+            let Some((own, on_boundary, starts)) = found else { continue };
+            coefficients.index_axis_mut(Axis(0), site).assign(&own);
+            boundary[site] = on_boundary;
+            mf_start.extend(starts);
+        }
+        Ok(list!(coefficients = pack(coefficients), boundary = boundary, mf_start = mf_start))
     })
 }
 
 #[extendr]
 fn rust_goodness_of_fit(request: List) -> List {
     respond(&request, |request, runner| {
+        let any_copula = request.has("any_copula");
         let sites = replicate_sites(
             request,
             runner,
-            |resampler, stream| resampler.simulated_distance(stream),
+            |resampler| match any_copula.then(|| PooledNull::new(resampler)).flatten() {
+                Some(null) => Box::new(move |stream| null.distance(stream)),
+                None => Box::new(|stream| resampler.simulated_distance(stream)),
+            },
             |resampler, distances| {
                 let observed = resampler.observed_distance();
                 let refitted = || distances.iter().flatten();

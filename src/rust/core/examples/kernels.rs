@@ -45,9 +45,10 @@ fn main() {
 
     let sites: Vec<[f64; 2]> = (0..100).map(|i| [i / 10, i % 10].map(f64::from)).collect();
     let pairs = field::pairs_within(&sites, 2.9, 1000).expect("the 918 pairs of the fit's bench");
-    let gumbel: Vec<f64> =
-        (0..sites.len() * VALUES).map(|_| gev.to_gumbel(gev.draw(&mut stream))).collect();
-    let panel = field::Panel::new(&gumbel, &[1; VALUES]);
+    let gumbel = ndarray::Array2::from_shape_simple_fn((sites.len(), VALUES), || {
+        gev.to_gumbel(gev.draw(&mut stream))
+    });
+    let panel = field::Panel::new(gumbel.view(), &[1; VALUES]);
     let (ones, zeros) = ([1.0; VALUES], [0.0; VALUES]);
     let predictors = [1, 1, 0, 0, 0]
         .map(|columns| field::Predictor { basis: &ones[..columns * VALUES], offset: &zeros });

@@ -4,11 +4,15 @@
 //! `inference`, `parallel` and `random` are generic and know no model.
 
 pub mod distributions;
+pub mod grid;
 pub mod inference;
 pub mod likelihood;
 pub mod models;
 pub mod optimise;
 pub mod parallel;
 pub mod random;
+pub mod rounding;
 pub mod sampler;
+pub mod series;
+pub mod text;
 pub mod vector;

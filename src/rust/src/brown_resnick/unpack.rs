@@ -3,6 +3,7 @@
 use cloudburst_core::models::brown_resnick::{
     Family, Margins, Model, Pair, Parameters, Predictor, Record, Site,
 };
+use ndarray::ArrayView2;
 
 use crate::bridge::{Fields, Outcome, malformed};
 
@@ -62,7 +63,7 @@ pub fn model<'a>(fields: &Fields) -> Outcome<Model<'a>> {
 
 /// A fit's `problem`: the data, their margins and the pairs.
 pub struct Problem<'a> {
-    values: &'a [f64],
+    values: ArrayView2<'a, f64>,
     seasons: Vec<Vec<usize>>,
     pub counts: Vec<usize>,
     pub margins: Margins,
@@ -76,7 +77,7 @@ impl Problem<'_> {
         let (sites, season) = (sites(&problem)?, positions(&problem, "season")?);
         let ends = positions(&problem, "first")?.into_iter().zip(positions(&problem, "second")?);
         Ok(Self {
-            values: problem.numbers("values")?,
+            values: problem.columns("values")?,
             seasons: members(&season),
             counts: vec![1; season.len()],
             margins: match problem.text("margins")? {
@@ -90,7 +91,7 @@ impl Problem<'_> {
     }
 
     pub fn record(&self) -> Record<'_> {
-        Record { values: self.values, counts: &self.counts, seasons: &self.seasons }
+        Record { values: self.values.view(), counts: &self.counts, seasons: &self.seasons }
     }
 
     /// Nanoseconds for one fit, roughly.

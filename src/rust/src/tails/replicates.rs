@@ -1,13 +1,14 @@
 //! The bootstrap of tail fits.
 
-use cloudburst_core::inference::percentile_interval;
 use cloudburst_core::models::tails::{Bootstrap, Scheme, Verdict};
 use cloudburst_core::parallel;
 use extendr_api::prelude::*;
+use ndarray::{Array2, Axis, aview1};
 
 use super::record::Record;
-use super::{column, counts, plan};
-use crate::bridge::{malformed, respond, with_na};
+use super::{counts, plan};
+use crate::bridge::{malformed, respond};
+use crate::results::{by_site_and_replicate, pack};
 
 /// The scale and index of each fit, by replicate and site. Sites that are not `usable` get NA.
 #[extendr]
@@ -16,7 +17,8 @@ fn rust_tail_bootstrap(request: List) -> List {
         let (record, plan, seed) = (Record::new(request)?, plan(request)?, request.seed()?);
         let scheme = match request.text("scheme")? {
             "parametric" => Scheme::Parametric,
-            "years" => Scheme::Years,
+            "years_and_counts" => Scheme::Years,
+            "years" => Scheme::PlainYears,
             "cases" => Scheme::Cases,
             _ => return Err(malformed("scheme")),
         };
@@ -26,7 +28,7 @@ fn rust_tail_bootstrap(request: List) -> List {
         let steps = count * usable.iter().filter(|&&usable| usable != 0).count();
         let resample_site = |site: usize| {
             if usable[site] == 0 {
-                return Ok((vec![f64::NAN; 2 * size * count], vec![f64::NAN; size], 0));
+                return Ok(None);
             }
             let (tally, seed) = (record.census(site, 1.0).tally, seed.child(first + site));
             let bootstrap =
@@ -36,38 +38,32 @@ fn rust_tail_bootstrap(request: List) -> List {
                 bootstrap.replicate(&mut seed.child(1 + replicate).stream())
             })?;
             let fits = || replicates.iter().flatten();
-            Ok((
-                fits().flat_map(|fit| [fit.law.scale, fit.law.index]).collect(),
-                bootstrap.design_effects,
-                fits().filter(|fit| fit.verdict == Verdict::Boundary).count(),
-            ))
+            let laws = Array2::from_shape_fn((count, 2 * size), |(replicate, k)| {
+                let law = replicates[replicate][k / 2].law;
+                [law.scale, law.index][k % 2]
+            });
+            let on_boundary = fits().filter(|fit| fit.verdict == Verdict::Boundary).count();
+            Ok(Some((laws, bootstrap.design_effects, on_boundary)))
         };
-        let sites: Vec<(Vec<f64>, Vec<f64>, usize)> =
-            runner.run(steps, 2e4 * (size * steps) as f64, || {
-                parallel::map(record.sites(), resample_site)?.into_iter().collect()
-            })?;
+        let sites: Vec<Option<_>> = runner.run(steps, 2e4 * (size * steps) as f64, || {
+            parallel::map(record.sites(), resample_site)?.into_iter().collect()
+        })?;
+        let mut coefficients = by_site_and_replicate(sites.len(), count, 2 * size);
+        let mut effects = Array2::from_elem((sites.len(), size), f64::NAN);
+        for (site, found) in sites.iter().enumerate() {
+            let Some((laws, own_effects, _)) = found else { continue };
+            coefficients.index_axis_mut(Axis(0), site).assign(laws);
+            effects.row_mut(site).assign(&aview1(own_effects));
+        }
         Ok(list!(
-            coefficients = with_na(sites.iter().flat_map(|site| &site.0).copied()),
-            design_effect = with_na(sites.iter().flat_map(|site| &site.1).copied()),
-            boundary = counts(&sites, |site| site.2)
+            coefficients = pack(coefficients),
+            design_effect = pack(effects),
+            boundary = counts(&sites, |site| site.as_ref().map_or(0, |site| site.2))
         ))
-    })
-}
-
-/// The central `level` of each column of `values`, which has `replicates` rows.
-#[extendr]
-fn rust_tail_limits(request: List) -> List {
-    respond(&request, |request, _| {
-        let (values, level) = (request.numbers("values")?, request.number("level")?);
-        let columns = values.chunks(request.count("replicates")?);
-        let limits: Vec<_> =
-            columns.map(|x| percentile_interval(f64::NAN, x.to_vec(), level)).collect();
-        Ok(list!(lower = column(&limits, |x| x.lower), upper = column(&limits, |x| x.upper)))
     })
 }
 
 extendr_module! {
     mod replicates;
     fn rust_tail_bootstrap;
-    fn rust_tail_limits;
 }

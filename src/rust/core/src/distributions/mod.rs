@@ -5,9 +5,11 @@
 
 mod gev;
 mod gp;
+mod lmoments;
 
 pub use gev::{Gev, gumbel_exceedance, gumbel_variate};
 pub use gp::Gp;
+pub use lmoments::{LMoments, gev_shape, gev_skewness};
 
 /// Below this, shape z is lost in rounding beside 1.
 const NEGLIGIBLE: f64 = 1e-17;

@@ -5,7 +5,7 @@ mod percentile;
 mod profile;
 
 pub use anderson_darling::anderson_darling;
-pub use percentile::{percentile_interval, sorted_quantile};
+pub use percentile::{Percentiles, percentile_interval, sorted_quantile};
 pub use profile::{Limit, Profile, Side};
 
 /// A quantity of interest, as a function of a model's parameters.

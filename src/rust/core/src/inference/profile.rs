@@ -19,8 +19,10 @@ const EVALUATIONS_PER_MOVE: usize = 300;
 
 /// A limit more than about 1e8 standard errors away is reported as infinite.
 const UNBOUNDED: f64 = 19.0;
+/// The share of a signed root's rise in deviance that may be extrapolated.
+const MOST_UNREACHED: f64 = 0.1;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     Lower = -1,
     Upper = 1,
@@ -37,7 +39,7 @@ pub struct Profile<O> {
     pub optimum: Vec<f64>,
     bounds: Bounds,
     minimum: f64,
-    covariance: DMatrix<f64>,
+    pub covariance: DMatrix<f64>,
     steps: Vec<f64>,
 }
 
@@ -85,6 +87,51 @@ impl<O: Objective> Profile<O> {
         Some(Limit { value: centre + unit * reached.sinh(), x })
     }
 
+    /// The root of the deviance where `target` has the value that it has at `other`, with the sign
+    /// of its estimate less that value.
+    pub fn signed_root(&mut self, target: Target, other: &[f64]) -> Option<f64> {
+        let (centre, minimum) = (target(&self.optimum), self.minimum);
+        let change = target(other) - centre;
+        let unit = self.standard_error(target, &self.optimum).copysign(change);
+        let distance = |x: &[f64]| ((target(x) - centre) / unit).asinh();
+        let goal = Some(distance(other)).filter(|goal| goal.is_finite())?;
+        // The profile pulls back with about the square of the root, so this stops just short.
+        let stiffness = STIFFNESSES[0] * (1.0 + (change / unit).powi(2).min(50.0));
+        let (bounds, optimum) = (self.bounds.clone(), self.optimum.clone());
+        let mut spring = self.spring(&distance, stiffness, goal);
+        let search = |spring: &mut Spring<O>, start: &[f64]| {
+            let found = newton_within(spring, start, &bounds, EVALUATIONS_PER_MOVE);
+            let unreached = spring.stiffness * (goal - distance(&found.x)).powi(2);
+            let rise = found.value + unreached / 2.0 - minimum;
+            found.converged.then_some((rise, unreached, found.x))
+        };
+        let (mut rise, mut unreached, mut x) =
+            search(&mut spring, other).or_else(|| search(&mut spring, &optimum))?;
+        // Near a target's own limit, such as 0, the profile is far steeper than that.
+        for _ in 0..5 {
+            if unreached <= MOST_UNREACHED * rise + 1e-4 {
+                break;
+            }
+            spring.stiffness *= 30.0;
+            let Some(nearer) = search(&mut spring, &x) else { break };
+            (rise, unreached, x) = nearer;
+        }
+        Some(-(2.0 * rise).max(0.0).sqrt().copysign(change))
+    }
+
+    fn spring<'a>(&'a mut self, distance: Target<'a>, stiffness: f64, aim: f64) -> Spring<'a, O> {
+        Spring {
+            objective: &mut self.objective,
+            distance,
+            stiffness,
+            aim,
+            covariance: &self.covariance,
+            steps: &self.steps,
+            slope: DVector::zeros(self.optimum.len()),
+            curvature: self.covariance.clone(),
+        }
+    }
+
     fn follow(
         &mut self,
         distance: Target,
@@ -93,22 +140,14 @@ impl<O: Objective> Profile<O> {
         attempt: usize,
     ) -> Option<(f64, Vec<f64>)> {
         let (stiffness, longest) = (STIFFNESSES[attempt], LONGEST_MOVES[attempt]);
-        let mut spring = Spring {
-            objective: &mut self.objective,
-            distance,
-            stiffness,
-            aim: cutoff.asinh().min(longest),
-            covariance: &self.covariance,
-            steps: &self.steps,
-            slope: DVector::zeros(from.len()),
-            curvature: self.covariance.clone(),
-        };
+        let (bounds, minimum) = (self.bounds.clone(), self.minimum);
+        let mut spring = self.spring(distance, stiffness, cutoff.asinh().min(longest));
         let (mut inner_aim, mut outer_aim) = (0.0, f64::INFINITY);
         let (mut inner, mut inner_distance) = (from.to_vec(), 0.0);
         let (mut start, mut failed_moves) = (inner.clone(), 0);
 
         for _ in 0..MOST_MOVES {
-            let found = newton_within(&mut spring, &start, &self.bounds, EVALUATIONS_PER_MOVE);
+            let found = newton_within(&mut spring, &start, &bounds, EVALUATIONS_PER_MOVE);
             if !found.converged {
                 failed_moves += 1;
                 if failed_moves == MOST_FAILED_MOVES {
@@ -120,7 +159,7 @@ impl<O: Objective> Profile<O> {
             }
             let reached = distance(&found.x);
             let force = stiffness * (spring.aim - reached);
-            let rise = found.value - force * force / (2.0 * stiffness) - self.minimum;
+            let rise = found.value - force * force / (2.0 * stiffness) - minimum;
             let root = (2.0 * rise).max(1e-12).sqrt();
             let root_slope = force / root;
             let remaining = (cutoff - root) / root_slope;
@@ -131,7 +170,7 @@ impl<O: Objective> Profile<O> {
                 if reached > UNBOUNDED {
                     return Some((f64::INFINITY, found.x));
                 }
-                let on_bound = (0..from.len()).any(|j| self.bounds.touches(&found.x, j));
+                let on_bound = (0..from.len()).any(|j| bounds.touches(&found.x, j));
                 if on_bound && (reached - inner_distance).abs() < 1e-10 {
                     return Some((reached, found.x));
                 }
@@ -215,6 +254,16 @@ mod tests {
         for (side, sign) in [(Side::Lower, -1.0), (Side::Upper, 1.0)] {
             let limit = profile.limit(&|x| (x[0] + x[1]).exp(), &[1.0, 2.0], side, 1.96).unwrap();
             assert!((limit.value.ln() - (3.0 + sign * 1.96 * 2.0_f64.sqrt())).abs() < 1e-6);
+        }
+    }
+
+    #[test]
+    fn the_signed_root_at_a_limit_is_its_cut_off() {
+        let mut profile = Profile::new(Normal, vec![1.0, 2.0], Bounds::none(2)).unwrap();
+        let target = |x: &[f64]| (x[0] + x[1]).exp();
+        for root in [-2.5, -0.3, 1.0, 3.0] {
+            let other = [1.0 - root * 2.0_f64.sqrt(), 2.0];
+            assert!((profile.signed_root(&target, &other).unwrap() - root).abs() < 0.01);
         }
     }
 

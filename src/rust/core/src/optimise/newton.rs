@@ -47,6 +47,11 @@ impl Point {
 
     fn evaluate(&mut self, objective: &mut dyn Objective, bounds: &Bounds) {
         bounds.clamp(&mut self.x);
+        // Callers retry a failed search many times, so after an interrupt each must cost nothing.
+        if cancelled() {
+            self.value = f64::INFINITY;
+            return;
+        }
         self.value = objective.evaluate(&self.x, &mut self.gradient, &mut self.hessian);
         let mut derivatives = self.gradient.iter().chain(self.hessian.as_slice());
         if !self.value.is_finite() || derivatives.any(|value| !value.is_finite()) {
@@ -135,7 +140,7 @@ fn search(
 
     let mut evaluations = 1;
     while evaluations < budget {
-        if point.value == f64::INFINITY || cancelled() {
+        if point.value == f64::INFINITY {
             break;
         }
         let definite = direction(&point, bounds, &mut step);
@@ -208,6 +213,20 @@ mod tests {
         let found = newton_for_estimate(&mut Banana, &[-1.2, 3.0], &Bounds::none(2));
         assert!(found.converged && found.x.iter().all(|x| (x - 1.0).abs() < 1e-5));
         assert!(found.value.abs() < 1e-8);
+    }
+
+    #[test]
+    fn evaluates_nothing_after_an_interrupt() {
+        let runner = crate::parallel::Runner { threads: 1, watch: &|_, _| false };
+        let mut value = 0.0;
+        let _ = runner.run(1, 1e9, || {
+            while !cancelled() {
+                std::thread::yield_now();
+            }
+            value = newton(&mut Banana, &[0.0; 2], &Bounds::none(2)).value;
+            Ok(())
+        });
+        assert_eq!(value, f64::INFINITY);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Replicates of the two steps: margins, and then the dependence of one model or several.
 
+use ndarray::Array2;
 use rand::RngExt;
 
 use super::{Margins, Model, Pair, Pairwise, Panel, Record, Site, Standardised, State};
@@ -14,7 +15,8 @@ pub struct Candidate<'a> {
 
 pub enum Scheme<'a> {
     /// For each stratum, each block's times. Blocks are drawn with replacement within strata.
-    Blocks(&'a [Vec<Vec<usize>>]),
+    /// Drawing one fewer than a stratum has keeps its variance.
+    Blocks { strata: &'a [Vec<Vec<usize>>], keeps_variance: bool },
     /// New fields from the candidate at this position, with the same margins and gaps.
     Parametric(usize),
 }
@@ -47,14 +49,17 @@ pub struct Bootstrap<'a> {
 impl Bootstrap<'_> {
     pub fn replicate(&self, seed: Seed) -> Result<Replicate, Stopped> {
         let (values, counts) = match self.scheme {
-            Scheme::Blocks(strata) => (self.record.values.to_vec(), self.draw_counts(strata, seed)),
+            Scheme::Blocks { strata, keeps_variance } => {
+                (self.record.values.to_owned(), self.draw_counts(strata, keeps_variance, seed))
+            }
             Scheme::Parametric(k) => {
                 (self.draw_values(&self.candidates[k], seed)?, self.record.counts.to_vec())
             }
         };
-        let record = Record { values: &values, counts: &counts, ..self.record };
+        let record =
+            Record { values: values.view(), counts: &counts, seasons: self.record.seasons };
         let standardised = record.standardise(self.margins, Some(&self.original.fits))?;
-        let panel = Panel::new(&standardised.gumbel, &counts);
+        let panel = Panel::new(standardised.gumbel.view(), &counts);
         let refit = |Candidate { model, estimate }: &Candidate| {
             let found = fit(&mut Pairwise::new(model, &panel, self.pairs), Some(estimate));
             let log_likelihood =
@@ -68,10 +73,10 @@ impl Bootstrap<'_> {
         })
     }
 
-    fn draw_counts(&self, strata: &[Vec<Vec<usize>>], seed: Seed) -> Vec<usize> {
+    fn draw_counts(&self, strata: &[Vec<Vec<usize>>], one_fewer: bool, seed: Seed) -> Vec<usize> {
         let (mut counts, mut stream) = (vec![0; self.record.counts.len()], seed.stream());
         for blocks in strata {
-            for _ in blocks {
+            for _ in usize::from(one_fewer && blocks.len() > 1)..blocks.len() {
                 blocks[stream.random_range(0..blocks.len())].iter().for_each(|&t| counts[t] += 1);
             }
         }
@@ -79,18 +84,15 @@ impl Bootstrap<'_> {
     }
 
     /// Where the margin is by ranks, values may stay on the Gumbel scale.
-    fn draw_values(&self, source: &Candidate, seed: Seed) -> Result<Vec<f64>, Stopped> {
+    fn draw_values(&self, source: &Candidate, seed: Seed) -> Result<Array2<f64>, Stopped> {
         let rows = source.model.parameters(source.estimate);
         let fields = simulate(source.model.family, self.sites, &rows, 1, seed, 0)?;
-        let mut values = self.record.values.to_vec();
-        for (site, values) in values.chunks_mut(rows.len()).enumerate() {
-            let fits = &self.original.fits[site * self.record.seasons.len()..];
-            for (times, gev) in self.record.seasons.iter().zip(fits) {
-                for &time in times {
-                    let variate = fields[time * self.sites.len() + site];
-                    if !values[time].is_nan() {
-                        values[time] = gev.map_or(variate, |gev| gev.at_gumbel(variate));
-                    }
+        let mut values = self.record.values.to_owned();
+        for ((site, season), gev) in self.original.fits.indexed_iter() {
+            for &time in &self.record.seasons[season] {
+                let (value, variate) = (&mut values[(site, time)], fields[(time, 0, site)]);
+                if !value.is_nan() {
+                    *value = gev.map_or(variate, |gev| gev.at_gumbel(variate));
                 }
             }
         }

@@ -1,5 +1,7 @@
 //! The first step: each site's values, season by season, to the standard Gumbel scale.
 
+use ndarray::{Array2, ArrayView2, aview1};
+
 use crate::distributions::Gev;
 use crate::models::regression::{self, Likelihood, Model, Observations, Sample};
 use crate::optimise::newton;
@@ -21,7 +23,8 @@ pub enum Margins {
 
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
-    pub values: &'a [f64],
+    /// By site and time.
+    pub values: ArrayView2<'a, f64>,
     /// How often each time occurs.
     pub counts: &'a [usize],
     /// The times in each season.
@@ -29,9 +32,10 @@ pub struct Record<'a> {
 }
 
 pub struct Standardised {
-    pub gumbel: Vec<f64>,
-    /// For each site, and within it each season; `None` where no GEV was used.
-    pub fits: Vec<Option<Gev>>,
+    /// By site and time.
+    pub gumbel: Array2<f64>,
+    /// By site and season; `None` where no GEV was used.
+    pub fits: Array2<Option<Gev>>,
 }
 
 fn gev_from(coefficients: &[f64]) -> Gev {
@@ -74,22 +78,25 @@ impl Record<'_> {
     pub fn standardise(
         &self,
         margins: Margins,
-        parents: Option<&[Option<Gev>]>,
+        parents: Option<&Array2<Option<Gev>>>,
     ) -> Result<Standardised, Stopped> {
-        let (times, seasons) = (self.counts.len(), self.seasons.len());
+        let (sites, times) = self.values.dim();
+        let mut all = Standardised {
+            gumbel: self.values.to_owned(),
+            fits: Array2::from_elem((sites, self.seasons.len()), None),
+        };
         if margins == Margins::Known {
-            let fits = vec![None; self.values.len() / times * seasons];
-            return Ok(Standardised { gumbel: self.values.to_vec(), fits });
+            return Ok(all);
         }
-        let sites = map(self.values.len() / times, |site| {
-            let values = &self.values[site * times..][..times];
-            let mut own = Standardised { gumbel: vec![f64::NAN; times], fits: Vec::new() };
+        let by_site = map(sites, |site| {
+            let values = self.values.row(site);
+            let (mut variates, mut fits) = (vec![f64::NAN; times], Vec::new());
             for (season, members) in self.seasons.iter().enumerate() {
                 let observed = members.iter().filter(|&&time| !values[time].is_nan());
                 let used: Vec<usize> =
                     observed.flat_map(|&t| std::iter::repeat_n(t, self.counts[t])).collect();
                 let y: Vec<f64> = used.iter().map(|&time| values[time]).collect();
-                let gev = match (margins, parents.map(|all| &all[site * seasons + season])) {
+                let gev = match (margins, parents.map(|all| &all[(site, season)])) {
                     (Margins::Ranks, _) | (_, Some(None)) => None,
                     (_, parent) => fit_gev(&y, parent.and_then(Option::as_ref)),
                 };
@@ -100,14 +107,15 @@ impl Record<'_> {
                         mean_ranks(&y).into_iter().map(variate).collect()
                     }
                 };
-                used.iter().zip(gumbel).for_each(|(&time, value)| own.gumbel[time] = value);
-                own.fits.push(gev);
+                used.iter().zip(gumbel).for_each(|(&time, value)| variates[time] = value);
+                fits.push(gev);
             }
-            own
+            (variates, fits)
         })?;
-        Ok(Standardised {
-            gumbel: sites.iter().flat_map(|site| &site.gumbel).copied().collect(),
-            fits: sites.iter().flat_map(|site| &site.fits).copied().collect(),
-        })
+        for (site, (variates, fits)) in by_site.iter().enumerate() {
+            all.gumbel.row_mut(site).assign(&aview1(variates));
+            all.fits.row_mut(site).assign(&aview1(fits));
+        }
+        Ok(all)
     }
 }

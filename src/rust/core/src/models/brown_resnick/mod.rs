@@ -2,7 +2,7 @@
 //!
 //! Every family depends on two sites through g = (|A h| / range)^smooth alone: it is the
 //! Brown-Resnick semivariogram, and minus the log of the extremal-t correlation. Data are matrices
-//! of times by sites, one site after another, with NaN where a value is missing.
+//! indexed by site and then time, with NaN where a value is missing.
 
 mod bootstrap;
 mod density;

@@ -4,6 +4,7 @@
 //! exceeds the field at an earlier site. Most fail at a near neighbour, so those are tried first,
 //! and a storm's Gaussian field is computed only where it is needed.
 
+use ndarray::{Array2, Array3, ArrayView2, aview1};
 use rand::RngExt;
 use rand_distr::{ChiSquared, Exp1, StandardNormal};
 
@@ -77,7 +78,7 @@ impl Factor {
 struct Simulator {
     family: Family,
     /// Brown-Resnick's g at the range `reference`, or the extremal-t's correlation, for two sites.
-    links: Vec<f64>,
+    links: Array2<f64>,
     reference: f64,
     factor: Factor,
     /// For each row, the nearest of the rows before it.
@@ -93,19 +94,19 @@ impl Simulator {
             _ => parameters.log_range,
         };
         let link = |g: f64| if family == Family::BrownResnick { g } else { (-g).exp() };
-        let mut links = vec![link(0.0); size * size];
+        let mut links = Array2::from_elem((size, size), link(0.0));
         for i in 0..size {
             for j in 0..i {
                 let g = (parameters.smooth * (log_distance(i, j) - reference)).exp();
-                (links[i * size + j], links[j * size + i]) = (link(g), link(g));
+                (links[(i, j)], links[(j, i)]) = (link(g), link(g));
             }
         }
         let factor = Factor::new(size, |i, j| match family {
-            Family::BrownResnick => links[i] + links[j] - links[i * size + j],
-            Family::ExtremalT => links[i * size + j],
+            Family::BrownResnick => links[(0, i)] + links[(0, j)] - links[(i, j)],
+            Family::ExtremalT => links[(i, j)],
         });
         let nearest = |row: usize| {
-            let own = &links[factor.order[row] * size..];
+            let own = links.row(factor.order[row]);
             let sign = if family == Family::BrownResnick { 1.0 } else { -1.0 };
             let far = |j: &usize| sign * own[factor.order[*j]];
             let mut earlier = Vec::from_iter(0..row);
@@ -153,7 +154,7 @@ impl WithSimd for Draw<'_> {
         let chi_squared = ChiSquared::new(df + 1.0).expect("positive degrees of freedom");
         let mut normals = vec![0.0; factor.stride];
         for (row, &site) in factor.order.iter().enumerate().take_while(|_| !cancelled()) {
-            let links = &simulator.links[site * field.len()..][..field.len()];
+            let links = simulator.links.row(site);
             let (last_arrival, drawn) = ((-field[site]).exp(), factor.rank.min(row + 1));
             let mut arrival: f64 = stream.sample(Exp1);
             'storms: while arrival < last_arrival {
@@ -239,7 +240,7 @@ pub fn simulate(
     copies: usize,
     seed: Seed,
     steps: usize,
-) -> Result<Vec<f64>, Stopped> {
+) -> Result<Array3<f64>, Stopped> {
     let by_row = for_each_row(family, sites, rows, &|row, simulator| {
         let fields = map(copies, |copy| {
             let mut field = vec![f64::NEG_INFINITY; sites.len()];
@@ -249,7 +250,8 @@ pub fn simulate(
         });
         Ok(fields?.concat())
     });
-    Ok(by_row?.concat())
+    let shape = (rows.len(), copies, sites.len());
+    Ok(Array3::from_shape_vec(shape, by_row?.concat()).expect("a field for each row and copy"))
 }
 
 /// For each row and each of `targets`, in how many of `copies` fields the sites above their level
@@ -258,12 +260,12 @@ pub fn exceedance_counts(
     family: Family,
     sites: &[Site],
     rows: &[Parameters],
-    (levels, weights, targets): (&[f64], &[f64], &[f64]),
+    (levels, weights, targets): (ArrayView2<f64>, &[f64], &[f64]),
     copies: usize,
     seed: Seed,
-) -> Result<Vec<f64>, Stopped> {
+) -> Result<Array2<f64>, Stopped> {
     let by_row = for_each_row(family, sites, rows, &|row, simulator| {
-        let levels = &levels[row * sites.len()..][..sites.len()];
+        let levels = &levels.row(row).to_vec();
         let tasks = map(copies.div_ceil(FIELDS_A_TASK), |task| {
             let mut stream = seed.child(row).child(task).stream();
             let (mut counts, mut field) = (vec![0.0; targets.len()], levels.to_vec());
@@ -280,7 +282,11 @@ pub fn exceedance_counts(
             advance(fields);
             counts
         })?;
-        Ok(Vec::from_iter((0..targets.len()).map(|k| tasks.iter().map(|t| t[k]).sum::<f64>())))
+        Ok(tasks)
     });
-    Ok(by_row?.concat())
+    let mut totals = Array2::zeros((rows.len(), targets.len()));
+    for (mut total, tasks) in totals.outer_iter_mut().zip(by_row?) {
+        tasks.iter().for_each(|counts| total += &aview1(counts));
+    }
+    Ok(totals)
 }

@@ -4,6 +4,7 @@
 //! samples come from the largest observations' angles, tilted to make the margins unit Frechet.
 
 use nalgebra::{DMatrix, DVector};
+use ndarray::{Array2, ArrayView2, Axis};
 use rand::RngExt;
 use rand_distr::Exp1;
 use rand_distr::weighted::WeightedAliasIndex;
@@ -69,10 +70,10 @@ pub(super) fn tilting_weights(angles: &DMatrix<f64>) -> Option<Vec<f64>> {
 }
 
 /// The angles of the observations whose radius is above its `probability` quantile.
-fn extreme_angles(values: &[f64], sites: usize, probability: f64) -> Result<DMatrix<f64>, Stopped> {
-    let times = values.len() / sites;
+fn extreme_angles(values: ArrayView2<f64>, probability: f64) -> Result<DMatrix<f64>, Stopped> {
+    let (sites, times) = values.dim();
     let frechet = map(sites, |site| {
-        let ranks = mean_ranks(&values[site * times..][..times]).into_iter();
+        let ranks = mean_ranks(&values.row(site).to_vec()).into_iter();
         Vec::from_iter(ranks.map(|rank| ((times + 1) as f64 / rank).ln().recip()))
     })?;
     let radii: Vec<f64> = (0..times).map(|t| frechet.iter().map(|site| site[t]).sum()).collect();
@@ -149,22 +150,40 @@ pub struct StabilityTest {
     spectral: Spectral,
     counts: Vec<usize>,
     seasons: [Vec<usize>; 1],
+    /// For each site whose maxima tie too often for a GEV, as dry months do, those maxima in order.
+    pub tied: Vec<Option<Vec<f64>>>,
     pub margins: Standardised,
+}
+
+/// The maxima in order, if over a twentieth of them, and at least three, share one value.
+fn heavily_tied(mut maxima: Vec<f64>) -> Option<Vec<f64>> {
+    maxima.sort_unstable_by(f64::total_cmp);
+    let most = maxima.chunk_by(|a, b| a == b).map(<[f64]>::len).max()?;
+    (most >= 3 && 20 * most > maxima.len()).then_some(maxima)
 }
 
 impl StabilityTest {
     /// Both matrices are complete. Gives the number of angles too, and no test without weights.
     pub fn new(
-        observations: &[f64],
-        maxima: &[f64],
-        sites: usize,
+        observations: ArrayView2<f64>,
+        maxima: ArrayView2<f64>,
         design: StabilityDesign,
     ) -> Result<(usize, Option<Self>), Stopped> {
-        let angles = extreme_angles(observations, sites, design.probability)?;
-        let blocks = maxima.len() / sites;
+        let angles = extreme_angles(observations, design.probability)?;
+        let blocks = maxima.ncols();
         let (counts, seasons) = (vec![1; blocks], [Vec::from_iter(0..blocks)]);
-        let record = Record { values: maxima, counts: &counts, seasons: &seasons };
-        let margins = record.standardise(design.margins, None)?;
+        let record = Record { values: maxima.view(), counts: &counts, seasons: &seasons };
+        let mut margins = record.standardise(design.margins, None)?;
+        let fits_margins = design.margins == Margins::Gev;
+        let tied =
+            maxima.outer_iter().map(|own| heavily_tied(own.to_vec()).filter(|_| fits_margins));
+        let tied: Vec<Option<Vec<f64>>> = tied.collect();
+        if tied.iter().any(Option::is_some) {
+            for site in (0..tied.len()).filter(|&site| tied[site].is_some()) {
+                margins.fits[(site, 0)] = None;
+            }
+            margins = record.standardise(design.margins, Some(&margins.fits))?;
+        }
         let count = angles.ncols();
         Ok((
             count,
@@ -173,17 +192,15 @@ impl StabilityTest {
                 spectral,
                 counts,
                 seasons,
+                tied,
                 margins,
             }),
         ))
     }
 
     /// The Anderson-Darling statistic, and the log of the extremal coefficient.
-    pub fn statistic(&self, gumbel: &[f64]) -> (f64, f64) {
-        let blocks = self.counts.len();
-        let greatest =
-            |m: usize| gumbel[m..].iter().step_by(blocks).fold(f64::MIN, |a, b| b.max(a));
-        let mut tops: Vec<f64> = (0..blocks).map(greatest).collect();
+    pub fn statistic(&self, gumbel: &Array2<f64>) -> (f64, f64) {
+        let mut tops = gumbel.fold_axis(Axis(0), f64::MIN, |a, b| b.max(*a)).to_vec();
         let scale = if self.design.fits_scale { gumbel_scale(&tops) } else { 1.0 };
         let (location, log_coefficient) =
             (gumbel_location(&tops, scale), gumbel_location(&tops, 1.0));
@@ -194,14 +211,19 @@ impl StabilityTest {
     /// The statistic of a max-stable sample with the fitted margins, which are fitted afresh.
     pub fn null_statistic(&self, seed: Seed) -> Result<f64, Stopped> {
         let (blocks, fits, mut stream) = (self.counts.len(), &self.margins.fits, seed.stream());
-        let mut values = vec![0.0; blocks * fits.len()];
+        let mut values = Array2::zeros((fits.nrows(), blocks));
         for block in 0..blocks {
             for (site, variate) in self.spectral.draw(&mut stream).into_iter().enumerate() {
-                values[site * blocks + block] =
-                    fits[site].map_or(variate, |g| g.at_gumbel(variate));
+                values[(site, block)] = fits[(site, 0)].map_or(variate, |g| g.at_gumbel(variate));
             }
         }
-        let record = Record { values: &values, counts: &self.counts, seasons: &self.seasons };
+        // A tied site gets its own maxima in the simulated order, and so the same ties.
+        for (mut own, sorted) in values.outer_iter_mut().zip(&self.tied) {
+            let Some(sorted) = sorted else { continue };
+            let ranks = mean_ranks(&own.to_vec());
+            own.iter_mut().zip(ranks).for_each(|(value, rank)| *value = sorted[rank as usize - 1]);
+        }
+        let record = Record { values: values.view(), counts: &self.counts, seasons: &self.seasons };
         Ok(self.statistic(&record.standardise(self.design.margins, Some(fits))?.gumbel).0)
     }
 }

@@ -5,6 +5,8 @@
 
 use std::f64::consts::SQRT_2;
 
+use ndarray::{ArrayView1, ArrayView2};
+
 use super::density::{BATCH, Couple, Terms, brown_resnick};
 use super::student::Student;
 use super::{Pair, Parameters};
@@ -33,10 +35,10 @@ pub struct Panel {
 
 impl Panel {
     /// `gumbel` holds the logs of the values; `counts` says how often each time occurs.
-    pub fn new(gumbel: &[f64], counts: &[usize]) -> Self {
+    pub fn new(gumbel: ArrayView2<f64>, counts: &[usize]) -> Self {
         let used = counts.iter().enumerate().filter(|(_, count)| **count > 0);
         let times: Vec<(usize, f64)> = used.map(|(time, &count)| (time, count as f64)).collect();
-        let cell = |block: &[(usize, f64)], record: &[f64]| {
+        let cell = |block: &[(usize, f64)], record: ArrayView1<f64>| {
             let mut cell: Cell = [0.0; 4 * BLOCK];
             cell[VALUE..PRESENT].fill(1.0);
             for (i, &(time, _)) in block.iter().enumerate() {
@@ -48,7 +50,7 @@ impl Panel {
             }
             cell
         };
-        let records = || gumbel.chunks(counts.len());
+        let records = || gumbel.outer_iter();
         let cells = times.chunks(BLOCK).flat_map(|block| records().map(move |r| cell(block, r)));
         Self { cells: cells.collect(), sites: records().len(), times }
     }

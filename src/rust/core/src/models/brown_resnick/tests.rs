@@ -21,10 +21,10 @@ fn scattered(count: usize) -> Vec<Site> {
 fn example(family: Family) -> (Panel, Vec<Pair>) {
     let sites = scattered(7);
     let fields = simulate(family, &sites, &[USUAL], TIMES, Seed(2), 0).unwrap();
-    let mut gumbel = DMatrix::from_vec(sites.len(), TIMES, fields).transpose();
-    gumbel[(3, 2)] = f64::NAN;
+    let mut gumbel = fields.remove_axis(ndarray::Axis(0)).reversed_axes();
+    gumbel[(2, 3)] = f64::NAN;
     let counts: Vec<usize> = (0..TIMES).map(|t| (t + 1) % 4).collect();
-    (Panel::new(gumbel.as_slice(), &counts), pairs_within(&sites, f64::INFINITY, 99).unwrap())
+    (Panel::new(gumbel.view(), &counts), pairs_within(&sites, f64::INFINITY, 99).unwrap())
 }
 
 /// An intercept and a column of alternating signs.

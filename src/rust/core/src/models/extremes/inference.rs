@@ -1,32 +1,31 @@
 //! Standard errors and profiles about an estimate that may have had a penalty.
 
+use std::cell::RefCell;
+
 use nalgebra::DMatrix;
 
-use super::Quantity;
-use crate::inference::{Profile, Side};
-use crate::models::regression::{Likelihood, Penalised, Penalty, Sample};
-use crate::optimise::{Bounds, Objective, newton};
-
-/// Close enough to -1 to stand for it, and far enough to stay smooth.
-const LOWEST_SHAPE: f64 = -0.9999;
+use super::{Criterion, Quantity};
+use crate::inference::{Profile, Side, Target};
+use crate::optimise::{Bounds, Objective, central_differences, find_root, newton};
 
 /// Of the spring that holds a quantity at a point of its profile, for each squared standard error.
 const STIFFNESS: f64 = 400.0;
 const MOST_PULLS: usize = 200;
 
-struct Criterion<'a> {
-    likelihood: Likelihood,
-    penalty: Option<Penalty<'a>>,
-}
+/// Between these the limit of a reduced variate is looked for; beyond them it is infinite.
+const VARIATES: [f64; 8] = [-4.0, 0.0, 3.0, 6.0, 12.0, 30.0, 100.0, 700.0];
 
-impl Objective for Criterion<'_> {
+/// The criterion with a function of its point added.
+struct Pulled<'a, 'c>(&'a mut Criterion<'c>, Target<'a>);
+
+impl Objective for Pulled<'_, '_> {
     fn evaluate(&mut self, x: &[f64], gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
-        match self.penalty {
-            None => self.likelihood.evaluate(x, gradient, hessian),
-            Some(penalty) => {
-                Penalised(&mut self.likelihood, penalty).evaluate(x, gradient, hessian)
-            }
-        }
+        let value = self.0.evaluate(x, gradient, hessian);
+        let (mut slope, mut curvature) = (gradient.to_vec(), hessian.clone());
+        let pull = central_differences(self.1, x, &vec![2e-5; x.len()], &mut slope, &mut curvature);
+        gradient.iter_mut().zip(slope).for_each(|(entry, slope)| *entry += slope);
+        *hessian += curvature;
+        value + pull
     }
 }
 
@@ -37,29 +36,22 @@ pub struct Inference<'a> {
 
 impl<'a> Inference<'a> {
     /// `None` unless the likelihood curves downwards in every direction at `coefficients`.
-    pub fn new(
-        sample: &Sample,
-        coefficients: &[f64],
-        penalty: Option<Penalty<'a>>,
-    ) -> Option<Self> {
-        let likelihood = Likelihood::new(sample).ok()?;
-        let (optimum, bounds) =
-            (likelihood.scaling.standard(coefficients), likelihood.bounds(LOWEST_SHAPE));
-        let profile = Profile::new(Criterion { likelihood, penalty }, optimum, bounds.clone())?;
-        Some(Self { profile, bounds })
+    pub fn new(criterion: Criterion<'a>, coefficients: &[f64]) -> Option<Self> {
+        let (optimum, bounds) = (criterion.point(coefficients), criterion.bounds());
+        Some(Self { profile: Profile::new(criterion, optimum, bounds.clone())?, bounds })
     }
 
-    /// The quantity as a function of the standardised parameters.
+    /// The quantity as a function of the criterion's point.
     fn target<'q>(&self, quantity: &'q Quantity<'q>) -> impl Fn(&[f64]) -> f64 + use<'q> {
-        let scaling = self.profile.objective.likelihood.scaling.clone();
-        move |x| quantity.value(&scaling.coefficients(x))
+        let coefficients = self.profile.objective.reader();
+        move |x| quantity.value(&coefficients(x))
     }
 
     pub fn covariance(&mut self) -> Option<DMatrix<f64>> {
         let Profile { objective, optimum, .. } = &mut self.profile;
         let mut hessian = DMatrix::zeros(optimum.len(), optimum.len());
         objective.evaluate(optimum, &mut optimum.clone(), &mut hessian);
-        Some(objective.likelihood.scaling.covariance(hessian.cholesky()?.inverse()))
+        objective.covariance(hessian)
     }
 
     pub fn standard_error(&self, quantity: &Quantity) -> f64 {
@@ -68,17 +60,39 @@ impl<'a> Inference<'a> {
 
     /// Where the root of the deviance reaches `cutoff`; NaN for a limit that was not found.
     pub fn limits(&mut self, quantity: &Quantity, cutoff: f64) -> [f64; 2] {
+        [Side::Lower, Side::Upper].map(|side| self.limit(quantity, side, cutoff))
+    }
+
+    fn limit(&mut self, quantity: &Quantity, side: Side, cutoff: f64) -> f64 {
         let (target, optimum) = (self.target(quantity), self.profile.optimum.clone());
-        [Side::Lower, Side::Upper].map(|side| {
-            let limit = self.profile.limit(&target, &optimum, side, cutoff);
-            limit.map_or(f64::NAN, |limit| limit.value)
-        })
+        let direct = self.profile.limit(&target, &optimum, side, cutoff).map(|limit| limit.value);
+        direct.or_else(|| self.invert_level_limit(quantity, side, cutoff)).unwrap_or(f64::NAN)
+    }
+
+    /// A variate is not smooth where its level leaves the support. Its limit is then the variate
+    /// whose level has that level as its limit on the other side.
+    fn invert_level_limit(&mut self, quantity: &Quantity, side: Side, cutoff: f64) -> Option<f64> {
+        let Quantity::Variate { at, row, level, offset } = quantity else { return None };
+        let other = if matches!(side, Side::Lower) { Side::Upper } else { Side::Lower };
+        let this = RefCell::new(self);
+        let excess = |variate: f64| {
+            let variate = variate + offset;
+            let own = Quantity::Level { at: at.clone(), base: None, row: *row, variate };
+            this.borrow_mut().limit(&own, other, cutoff) - level
+        };
+        let mut excesses = VARIATES.into_iter().map(excess).enumerate();
+        match excesses.find(|(_, excess)| *excess >= 0.0 || excess.is_nan()) {
+            None => Some(f64::INFINITY),
+            Some((_, excess)) if excess.is_nan() => None,
+            Some((0, _)) => Some(f64::NEG_INFINITY),
+            Some((k, _)) => find_root(excess, VARIATES[k - 1], VARIATES[k], 1e-7),
+        }
     }
 
     /// The profile log-likelihood at each of `values`, which rise; NaN where there is none.
     pub fn curve(&mut self, quantity: &Quantity, values: &[f64]) -> Vec<f64> {
-        let (estimate, unit) =
-            (self.target(quantity)(&self.profile.optimum), self.standard_error(quantity));
+        let target = self.target(quantity);
+        let (estimate, unit) = (target(&self.profile.optimum), self.standard_error(quantity));
         let distance = |value: f64| ((value - estimate) / unit).asinh();
         let middle = values.partition_point(|&value| value < estimate);
         let mut heights = vec![f64::NAN; values.len()];
@@ -86,7 +100,7 @@ impl<'a> Inference<'a> {
         for side in [Vec::from_iter((0..middle).rev()), Vec::from_iter(middle..values.len())] {
             let mut x = self.profile.optimum.clone();
             for i in side {
-                let position = |coefficients: &[f64]| distance(quantity.value(coefficients));
+                let position = |x: &[f64]| distance(target(x));
                 let Some(height) = self.hold(&position, distance(values[i]), &mut x) else { break };
                 heights[i] = height;
             }
@@ -95,26 +109,23 @@ impl<'a> Inference<'a> {
     }
 
     /// The greatest log-likelihood with `position` at `goal`, by the method of multipliers.
-    fn hold(&mut self, position: Penalty, goal: f64, x: &mut Vec<f64>) -> Option<f64> {
-        let Criterion { likelihood, penalty } = &mut self.profile.objective;
-        let mut reached = position(&likelihood.scaling.coefficients(x));
+    fn hold(&mut self, position: Target, goal: f64, x: &mut Vec<f64>) -> Option<f64> {
+        let criterion = &mut self.profile.objective;
+        let mut reached = position(x);
         let mut lag = 0.0;
         for _ in 0..MOST_PULLS {
             let aim = reached + (goal - reached).clamp(-0.3, 0.3) + lag;
-            let spring = |coefficients: &[f64]| {
-                let own = penalty.map_or(0.0, |penalty| penalty(coefficients));
-                own + STIFFNESS / 2.0 * (position(coefficients) - aim).powi(2)
-            };
-            let found = newton(&mut Penalised(likelihood, &spring), x, &self.bounds);
+            let spring = |x: &[f64]| STIFFNESS / 2.0 * (position(x) - aim).powi(2);
+            let found = newton(&mut Pulled(criterion, &spring), x, &self.bounds);
             if !found.value.is_finite() {
                 return None;
             }
             *x = found.x;
-            reached = position(&likelihood.scaling.coefficients(x));
+            reached = position(x);
             lag = aim - reached;
             if found.converged && (goal - reached).abs() < 1e-5 {
                 let value = found.value + STIFFNESS * lag * (goal - reached - lag / 2.0);
-                return Some(likelihood.log_likelihood(value));
+                return Some(criterion.likelihood.log_likelihood(value));
             }
         }
         None

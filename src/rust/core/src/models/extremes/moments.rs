@@ -3,12 +3,10 @@
 use std::f64::consts::{LN_2, PI};
 
 use statrs::consts::EULER_MASCHERONI;
-use statrs::function::gamma::gamma;
 
 use super::Kind;
-use crate::distributions::{Gev, from_reduced};
+use crate::distributions::{Gev, LMoments, gev_shape};
 use crate::models::regression::{LEADING, Model, SCALE, SHAPE, Sample, ScaleLink};
-use crate::optimise::find_root;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Moments {
@@ -18,45 +16,21 @@ pub enum Moments {
     Ordinary,
 }
 
-/// The mean, the L-scale and the L-skewness, from unbiased probability-weighted moments.
-fn linear_moments(values: &mut [f64]) -> [f64; 3] {
-    values.sort_unstable_by(f64::total_cmp);
-    let n = values.len() as f64;
-    let mean = values.iter().sum::<f64>() / n;
-    let (mut first, mut second) = (0.0, 0.0);
-    for (below, value) in values.iter().enumerate() {
-        let term = (value - mean) * below as f64 / (n * (n - 1.0));
-        first += term;
-        second += term * (below as f64 - 1.0) / (n - 2.0);
-    }
-    [mean, 2.0 * first, 3.0 * (second - first) / first]
-}
-
 /// Hosking, Wallis and Wood's (1985) formula where it holds, and the equation's root elsewhere.
-fn gev_shape(skewness: f64) -> f64 {
+fn approximate_shape(skewness: f64) -> f64 {
     let c = 2.0 / (3.0 + skewness) - LN_2 / 3.0_f64.ln();
     let shape = -(7.8590 * c + 2.9554 * c * c);
-    if shape.abs() <= 0.5 {
-        return shape;
-    }
-    let excess = |shape: f64| {
-        2.0 * from_reduced(3.0_f64.ln(), shape) / from_reduced(LN_2, shape) - 3.0 - skewness
-    };
-    find_root(excess, -60.0, 1.0, 1e-12).unwrap_or(f64::NAN)
+    if shape.abs() <= 0.5 { shape } else { gev_shape(skewness) }
 }
 
 fn match_maxima(values: &mut [f64], moments: Moments, has_shape: bool) -> Gev {
-    let [mean, spread, skewness] = linear_moments(values);
+    let linear = LMoments::of(values);
     if moments == Moments::Ordinary {
-        let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+        let squares: f64 = values.iter().map(|value| (value - linear.mean).powi(2)).sum();
         let scale = (6.0 * squares / (values.len() as f64 - 1.0)).sqrt() / PI;
-        return Gev { location: mean - EULER_MASCHERONI * scale, scale, shape: 0.0 };
+        return Gev { location: linear.mean - EULER_MASCHERONI * scale, scale, shape: 0.0 };
     }
-    let shape = if has_shape { gev_shape(skewness) } else { 0.0 };
-    let factor = gamma(1.0 - shape);
-    let scale = spread / (factor * from_reduced(LN_2, shape));
-    let unit_mean = if shape.abs() < 1e-7 { EULER_MASCHERONI } else { (factor - 1.0) / shape };
-    Gev { location: mean - scale * unit_mean, scale, shape }
+    linear.gev_with_shape(if has_shape { approximate_shape(linear.skewness) } else { 0.0 })
 }
 
 /// The stationary estimate, with covariates and weights left out. Excesses have location 0.
@@ -75,7 +49,7 @@ pub fn moment_estimate(sample: &Sample, moments: Moments) -> Gev {
     if kind == Kind::Maxima {
         return match_maxima(&mut values, moments, has_shape);
     }
-    let [mean, spread, _] = linear_moments(&mut values);
+    let LMoments { mean, scale: spread, .. } = LMoments::of(&mut values);
     let shape = if has_shape && moments == Moments::Linear { 2.0 - mean / spread } else { 0.0 };
     let scale = mean * (1.0 - shape);
     match kind {

@@ -18,6 +18,18 @@ pub enum Quantity<'a> {
         row: usize,
         variate: f64,
     },
+    /// The reverse: the reduced variate of `level`, less `offset`.
+    Variate {
+        at: Arc<Model<'a>>,
+        row: usize,
+        level: f64,
+        offset: f64,
+    },
+}
+
+/// A GP's coefficients may be followed by the shift of its rate.
+fn shift(model: &Model, coefficients: &[f64]) -> f64 {
+    coefficients.get(model.size()).copied().unwrap_or(0.0)
 }
 
 impl Quantity<'_> {
@@ -29,8 +41,12 @@ impl Quantity<'_> {
                 coefficients[*position].exp() - threshold * shape
             }
             Self::Level { at, base, row, variate } => {
-                let level = |model: &Model| model.maximum(*row, coefficients).at_gumbel(*variate);
+                let variate = variate + shift(at, coefficients);
+                let level = |model: &Model| model.maximum(*row, coefficients).at_gumbel(variate);
                 level(at) - base.as_deref().map_or(0.0, level)
+            }
+            Self::Variate { at, row, level, offset } => {
+                at.maximum(*row, coefficients).to_gumbel(*level) - offset - shift(at, coefficients)
             }
         }
     }

@@ -6,6 +6,7 @@
 use statrs::function::gamma::{digamma, ln_gamma};
 
 use super::Parent;
+use super::cuts::Cuts;
 use crate::vector::exp_in_place;
 
 pub const TERMS: usize = 20;
@@ -18,6 +19,7 @@ pub struct Amounts {
     pub count: f64,
     pub log_sum: f64,
     sum: f64,
+    pub cuts: Cuts,
 }
 
 /// sum(x^(pivot + t)) = exp(centre t) sum(terms[k] t^k), for |t| up to `reach`.
@@ -28,10 +30,11 @@ pub struct Series {
 }
 
 impl Amounts {
-    pub fn new(amounts: &[f64]) -> Self {
+    /// `amounts` are those taken as exact.
+    pub fn new(amounts: &[f64], cuts: Cuts) -> Self {
         let logs: Vec<f64> = amounts.iter().map(|x| x.ln()).collect();
         let (count, sum) = (amounts.len() as f64, amounts.iter().sum());
-        Self { log_sum: logs.iter().sum(), logs, count, sum }
+        Self { log_sum: logs.iter().sum(), logs, count, sum, cuts }
     }
 
     fn powers(&self, log_scale: f64, shape: f64) -> Vec<f64> {
@@ -47,7 +50,7 @@ impl Amounts {
         if !(shape.is_normal() && shared.is_finite()) {
             return [f64::NAN; 3];
         }
-        match parent {
+        let uncut = match parent {
             Parent::Weibull => {
                 let powers = self.powers(log_scale, shape);
                 let total: f64 = powers.iter().sum();
@@ -67,10 +70,24 @@ impl Amounts {
                     shape * (log_ratios - count * digamma(shape)),
                 ]
             }
+        };
+        if !self.cuts.matter() {
+            return uncut;
         }
+        let added = self.cuts.terms(parent, count, log_scale, shape);
+        [0, 1, 2].map(|k| uncut[k] + added[k])
+    }
+
+    /// The year's Fisher information, as in `Parent::information`.
+    pub fn information(&self, parent: Parent, log_scale: f64, shape: f64) -> [f64; 3] {
+        let events = self.count + self.cuts.censored;
+        self.cuts.information(parent, log_scale, shape).map(|one| one * events)
     }
 
     pub fn series(&self, pivot: f64) -> Series {
+        if self.logs.is_empty() {
+            return Series { centre: 0.0, reach: f64::INFINITY, terms: [0.0; TERMS] };
+        }
         let mut products = self.powers(0.0, pivot);
         let total: f64 = products.iter().sum();
         let centre = products.iter().zip(&self.logs).map(|(p, log)| p * log).sum::<f64>() / total;

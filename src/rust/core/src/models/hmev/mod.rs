@@ -6,11 +6,13 @@
 mod amounts;
 mod annual;
 mod covariates;
+mod cuts;
 mod layer;
 mod mev;
 mod parent;
 mod posterior;
 mod predict;
+mod prior;
 mod quadrature;
 mod record;
 mod series;
@@ -20,8 +22,9 @@ mod yearly;
 
 pub use mev::{Mev, MevMethod};
 pub use parent::Parent;
-pub use posterior::{Fit, Hmev, Prior};
+pub use posterior::{Fit, Hmev};
 pub use predict::{HmevDraws, Integration, Parameters};
+pub use prior::Prior;
 pub use record::{Record, Year};
 pub use series::{decluster, independence_lag};
 pub use simulate::Scenario;

@@ -2,7 +2,8 @@
 //!
 //! The sampler's hyperparameters are the logs of mu_delta, sigma_delta, mu_gamma and sigma_gamma,
 //! in units of the mean event, and then the standardised slopes. lambda is conjugate and is drawn
-//! apart. A year without events says nothing of the amounts, so it counts for lambda alone.
+//! apart; it counts the events that the gauge lost too, so each year's days count by the share that
+//! it records. A year without events says nothing of the amounts, so it counts for lambda alone.
 
 use nalgebra::DMatrix;
 use rand::RngExt;
@@ -11,6 +12,8 @@ use statrs::function::factorial::ln_binomial;
 
 use super::amounts::Amounts;
 use super::covariates::{Covariates, without_rounding_noise};
+use super::cuts::Cuts;
+use super::prior::{LAYERS, Prior};
 use super::yearly::{Workspace, Yearly};
 use super::{Parent, Record};
 use crate::models::bayes::{Columns, Posterior, Sampled, mean};
@@ -18,22 +21,6 @@ use crate::optimise::{Bounds, Objective, newton};
 use crate::parallel::{self, Stopped};
 use crate::random::{Seed, Stream};
 use crate::sampler::{self, Density, Settings, Whitening};
-
-/// mu_delta, sigma_delta, mu_gamma and sigma_gamma. In a draw, lambda and the slopes follow.
-const LAYERS: usize = 4;
-
-/// The fields of R's `hmev_prior()`.
-#[derive(Clone, Copy, Debug)]
-pub struct Prior {
-    pub shape: f64,
-    /// `None` takes the record's mean excess.
-    pub intensity: Option<f64>,
-    pub scale_spread: f64,
-    pub shape_spread: f64,
-    pub strength: f64,
-    pub rate: [f64; 2],
-    pub slope: f64,
-}
 
 pub struct Fit {
     pub posterior: Posterior,
@@ -51,9 +38,7 @@ pub struct Hmev<'a> {
     covariates: Covariates,
     unit: f64,
     prior: Prior,
-    /// The inverse gamma priors' m, in InverseGamma(strength, strength m).
     typical: [f64; LAYERS],
-    lambda: Beta<f64>,
     whitening: Whitening,
 }
 
@@ -72,21 +57,17 @@ impl<'a> Hmev<'a> {
         let events = record.events() as f64;
         let unit = record.excesses().sum::<f64>() / events;
         let standard = |x: &f64| without_rounding_noise(x / unit);
-        let amounts = sampled.iter().map(|&year| {
-            Amounts::new(&record.years[year].excesses.iter().map(standard).collect::<Vec<_>>())
+        let exact_from = record.exact_from();
+        let amounts = sampled.iter().map(|&index| {
+            let (year, from) = (&record.years[index], exact_from[index]);
+            let exact = year.excesses.iter().filter(|&&excess| excess > from);
+            let exact: Vec<f64> = exact.map(standard).collect();
+            let censored = year.excesses.len() - exact.len();
+            Amounts::new(&exact, Cuts::new(standard(&year.lost), standard(&from), censored))
         });
-        let scale = prior.intensity.as_ref().map_or(1.0, standard) / parent.mean(prior.shape);
-        let dry = record.years.iter().map(|year| year.trials).sum::<f64>() - events;
         let mut model = Self {
             yearly: Yearly::new(parent, amounts.collect()),
-            typical: [
-                scale,
-                scale * prior.scale_spread,
-                prior.shape,
-                prior.shape * prior.shape_spread,
-            ],
-            lambda: Beta::new(prior.rate[0] + events, prior.rate[1] + dry)
-                .map_err(|e| e.to_string())?,
+            typical: prior.typical(parent, prior.intensity.as_ref().map_or(1.0, standard)),
             whitening: Whitening::new(Vec::new(), &DMatrix::zeros(0, 0)),
             record,
             sampled,
@@ -134,9 +115,9 @@ impl<'a> Hmev<'a> {
         slope[0] = by_year.iter().sum();
         slope[1..LAYERS].copy_from_slice(&shared);
         for (k, typical) in self.typical.iter().enumerate() {
-            let ratio = typical * (-hyper[k]).exp();
-            value -= self.prior.strength * (hyper[k] + ratio);
-            slope[k] += self.prior.strength * (ratio - 1.0);
+            let [log_prior, by_log] = self.prior.log_density(k, *typical, hyper[k]);
+            value += log_prior;
+            slope[k] += by_log;
         }
         for k in LAYERS..hyper.len() {
             let terms = by_year.iter().zip(&self.covariates.rows);
@@ -145,6 +126,22 @@ impl<'a> Hmev<'a> {
             slope[k] = terms.map(|(slope, row)| slope * row[k + 1 - LAYERS]).sum::<f64>() - pull;
         }
         value
+    }
+
+    /// The share of each year's events that the gauge records; in a dry year, the others' mean.
+    fn recorded_shares(&self, work: &Workspace) -> Vec<f64> {
+        let own: Vec<f64> = self.yearly.recorded_shares(work).collect();
+        let mut shares = vec![mean(&own); self.record.years.len()];
+        self.sampled.iter().zip(own).for_each(|(&year, share)| shares[year] = share);
+        shares
+    }
+
+    fn draw_lambda(&self, work: &Workspace, stream: &mut Stream) -> f64 {
+        let years = self.record.years.iter().zip(self.recorded_shares(work));
+        let days: f64 = years.map(|(year, share)| year.trials * share).sum();
+        let (events, [wet, dry]) = (self.record.events() as f64, self.prior.rate);
+        Beta::new(wet + events, dry + (days - events).max(0.0))
+            .map_or(f64::NAN, |law| stream.sample(law))
     }
 
     fn chain(&self) -> Chain<'_> {
@@ -173,6 +170,8 @@ impl<'a> Hmev<'a> {
         const STEPS: i32 = 7;
         let grid = (-STEPS..=STEPS).flat_map(|i| (-STEPS..=STEPS).map(move |j| [i, j]));
         let grid: Vec<[i32; 2]> = grid.filter(|[i, j]| i * i + j * j <= STEPS * STEPS).collect();
+        let exact_from = self.record.exact_from();
+        let loses_events = self.record.years.iter().any(|year| year.lost > 0.0);
         parallel::map(columns.count, |index| {
             parallel::advance(1);
             let (draw, mut work) = (columns.draw(index), Workspace::new(self.sampled.len()));
@@ -180,26 +179,40 @@ impl<'a> Hmev<'a> {
             let slopes = draw[LAYERS + 1..].iter().zip(&self.covariates.spread).map(|(b, s)| b * s);
             let shared =
                 self.locate(&logs.into_iter().chain(slopes).collect::<Vec<_>>(), &mut work);
+            // The chance of a recorded event depends on the year's scale and shape too.
+            let of_counts = |work: &mut Workspace| {
+                self.yearly.place(shared, work);
+                let years = self.record.years.iter().zip(self.recorded_shares(work));
+                Vec::from_iter(years.map(|(year, share)| {
+                    let (count, lambda) = (year.excesses.len() as f64, draw[LAYERS] * share);
+                    count * lambda.ln() + (year.trials - count) * (-lambda).ln_1p()
+                }))
+            };
+            let mut logs = of_counts(&mut work);
             self.yearly.evaluate(shared, &mut work);
             let (middle, mut sums) = (work.log_density.clone(), vec![0.0; self.sampled.len()]);
             for node in &grid {
                 (0..2).for_each(|k| work.z[k].fill(STEP * f64::from(node[k])));
                 self.yearly.evaluate(shared, &mut work);
                 work.log_density.iter_mut().zip(&middle).for_each(|(log, middle)| *log -= middle);
+                if loses_events {
+                    let counts = of_counts(&mut work);
+                    for (log, &year) in work.log_density.iter_mut().zip(&self.sampled) {
+                        *log += counts[year] - logs[year];
+                    }
+                }
                 crate::vector::exp_in_place(&mut work.log_density);
                 sums.iter_mut()
                     .zip(&work.log_density)
                     .for_each(|(sum, term)| *sum += term.max(0.0));
             }
-            let of_count = |year: &super::Year| {
-                let (count, lambda) = (year.excesses.len() as f64, draw[LAYERS]);
-                ln_binomial(year.trials as u64, count as u64)
-                    + count * (lambda / self.unit).ln()
-                    + (year.trials - count) * (-lambda).ln_1p()
-            };
-            let mut logs: Vec<f64> = self.record.years.iter().map(of_count).collect();
             for (i, &year) in self.sampled.iter().enumerate() {
                 logs[year] += middle[i] + (sums[i] * STEP * STEP).ln();
+            }
+            for ((log, year), &from) in logs.iter_mut().zip(&self.record.years).zip(&exact_from) {
+                let exact = year.excesses.iter().filter(|&&excess| excess > from).count();
+                *log += ln_binomial(year.trials as u64, year.excesses.len() as u64)
+                    - exact as f64 * self.unit.ln();
             }
             logs
         })
@@ -266,7 +279,7 @@ impl Density for Chain<'_> {
         model.yearly.place(model.locate(hyper, work), work);
         let units = [model.unit, model.unit, 1.0, 1.0];
         kept.extend(hyper.iter().zip(units).map(|(log, unit)| unit * log.exp()));
-        kept.push(stream.sample(model.lambda));
+        kept.push(model.draw_lambda(work, stream));
         kept.extend(hyper[LAYERS..].iter().zip(&model.covariates.spread).map(|(b, s)| b / s));
         let [scales, shapes] = &work.parameters;
         kept.extend((0..model.sampled.len()).flat_map(|i| [model.unit * scales[i], shapes[i]]));

@@ -14,12 +14,18 @@ pub struct Year<'a> {
     pub trials: f64,
     /// The largest daily amount, in the data's units.
     pub maximum: f64,
+    /// The excess below which the gauge recorded no event.
+    pub lost: f64,
+    /// The gauge's resolution, or 0.
+    pub step: f64,
 }
 
 #[derive(Clone, Debug)]
 pub struct Record<'a> {
     pub years: Vec<Year<'a>>,
     pub threshold: f64,
+    /// The lowest share of the events, which count only by their number.
+    pub censor: f64,
     /// The covariates of ln mu_delta, with a row for each year and the intercept first.
     pub design: Design<'a>,
 }
@@ -31,6 +37,26 @@ impl Record<'_> {
 
     pub fn events(&self) -> usize {
         self.years.iter().map(|year| year.excesses.len()).sum()
+    }
+
+    /// For each year, the excess below which events are censored. It lies between two recorded
+    /// values, so that rounding moves none across it.
+    pub fn exact_from(&self) -> Vec<f64> {
+        let mut all: Vec<f64> =
+            if self.censor > 0.0 { self.excesses().collect() } else { Vec::new() };
+        all.sort_unstable_by(f64::total_cmp);
+        let Some(&quantile) = all.get((self.censor * all.len() as f64) as usize) else {
+            return vec![0.0; self.years.len()];
+        };
+        let edge = |year: &Year| {
+            if year.step > 0.0 {
+                let above_lost = ((quantile - year.lost) / year.step + 0.25).floor();
+                year.lost + (above_lost + 1.0).max(1.0) * year.step
+            } else {
+                quantile * (1.0 - 1e-9)
+            }
+        };
+        self.years.iter().map(edge).collect()
     }
 
     /// Says why the record cannot determine a parent distribution.

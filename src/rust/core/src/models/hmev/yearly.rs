@@ -7,6 +7,7 @@
 
 use super::Parent;
 use super::amounts::{Amounts, TERMS};
+use super::cuts::weibull_terms;
 use super::layer::{BEND, CENTRE, Layer, SPREAD, Warp, any};
 use crate::vector::{Lanes, Simd, WithSimd, dispatch, padded_len};
 
@@ -20,12 +21,14 @@ const SKEW: usize = 8;
 const PIVOT: usize = 10;
 const SERIES_CENTRE: usize = 11;
 const REACH: usize = 12;
-const SERIES: usize = 13;
+const CUTS: usize = 13;
+const SERIES: usize = 16;
 
 /// The years with events, and a quadratic approximation of each one's log-likelihood.
 pub struct Yearly {
     parent: Parent,
     amounts: Vec<Amounts>,
+    has_cuts: bool,
     table: [Vec<f64>; SERIES + TERMS],
 }
 
@@ -61,7 +64,7 @@ impl Yearly {
     pub fn new(parent: Parent, amounts: Vec<Amounts>) -> Self {
         let mut table = std::array::from_fn(|_| vec![0.0; padded_len(amounts.len())]);
         table[REACH].fill(f64::INFINITY);
-        Self { parent, amounts, table }
+        Self { parent, has_cuts: amounts.iter().any(|year| year.cuts.matter()), amounts, table }
     }
 
     pub fn years(&self) -> usize {
@@ -78,7 +81,7 @@ impl Yearly {
             let precision = ratio.map(|ratio| (ratio / SPREAD).powi(2));
             let quadratic = |[a, b]: [f64; 2]| {
                 let [_, by_a, by_b] = amounts.exact(self.parent, a, b.exp());
-                (self.parent.information(b.exp()).map(|one| one * amounts.count), [by_a, by_b])
+                (amounts.information(self.parent, a, b.exp()), [by_a, by_b])
             };
             let mut at = mean;
             for step in 0..16 {
@@ -102,9 +105,18 @@ impl Yearly {
             let series = amounts.series(pivot);
             let column = ([1.0, amounts.count, amounts.log_sum, aa, ab, bb].into_iter())
                 .chain(pull.into_iter().chain(skew))
-                .chain([pivot, series.centre, series.reach].into_iter().chain(series.terms));
+                .chain([pivot, series.centre, series.reach])
+                .chain([amounts.cuts.log_lost, amounts.cuts.log_exact, amounts.cuts.censored])
+                .chain(series.terms);
             self.table.iter_mut().zip(column).for_each(|(row, value)| row[year] = value);
         }
+    }
+
+    /// The share of each year's events that the gauge records, at `work.parameters`.
+    pub fn recorded_shares(&self, work: &Workspace) -> impl Iterator<Item = f64> {
+        let [scales, shapes] = &work.parameters;
+        let years = self.amounts.iter().zip(scales.iter().zip(shapes));
+        years.map(|(year, (scale, &shape))| year.cuts.recorded(self.parent, scale.ln(), shape))
     }
 
     /// Fills `work`, and returns the total log density and its derivatives in `shared`.
@@ -163,11 +175,21 @@ impl Yearly {
         let centre = Lanes::load(simd, &table[SERIES_CENTRE], at);
         let (factor, log_ratios) = ((centre * t - shape * a).exp(), log_sum - count * a);
         let total = factor * sum;
-        [
+        let uncut = [
             count * b + shape * log_ratios - log_sum - total,
             shape * (total - count),
             count + shape * (log_ratios - total * (centre - a) - factor * slope),
-        ]
+        ];
+        if !self.has_cuts {
+            return uncut;
+        }
+        let cuts = [
+            Lanes::load(simd, &table[CUTS], at),
+            Lanes::load(simd, &table[CUTS + 1], at),
+            Lanes::load(simd, &table[CUTS + 2], at),
+        ];
+        let added = weibull_terms(cuts, count, a, shape);
+        [uncut[0] + added[0], uncut[1] + added[1], uncut[2] + added[2]]
     }
 }
 

@@ -10,8 +10,8 @@ use super::{Parameters, Place, Stations};
 use crate::parallel::{self, Stopped};
 use crate::random::Seed;
 
-const PLACES_PER_TASK: usize = 256;
-const DRAWS_PER_TASK: usize = 500;
+pub(super) const PLACES_PER_TASK: usize = 256;
+pub(super) const DRAWS_PER_TASK: usize = 500;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Kriged {
@@ -23,13 +23,13 @@ pub struct Kriged {
 }
 
 pub struct Field<'a> {
-    places: &'a [Place],
-    parameters: Parameters,
-    nuggets: Vec<f64>,
-    inverse: Matrix,
+    pub(super) places: &'a [Place],
+    pub(super) parameters: Parameters,
+    pub(super) nuggets: Vec<f64>,
+    pub(super) inverse: Matrix,
     /// The inverse covariance times the residuals, and times ones.
-    solved_residuals: Vec<f64>,
-    solved_ones: Vec<f64>,
+    pub(super) solved_residuals: Vec<f64>,
+    pub(super) solved_ones: Vec<f64>,
 }
 
 impl<'a> Field<'a> {
@@ -55,13 +55,19 @@ impl<'a> Field<'a> {
         })
     }
 
-    pub fn krige(&self, places: &[Place]) -> Result<Vec<Kriged>, Stopped> {
+    /// Of the field at the stations (rows) with that at `places`.
+    pub(super) fn covariances_with(&self, places: &[Place]) -> Matrix {
         let Parameters { smoothness, range, spread, .. } = self.parameters;
+        let pairs = Pairs::between(self.places, places);
+        pairs.matrix(&pairs.tables(smoothness, range).value, spread * spread)
+    }
+
+    pub fn krige(&self, places: &[Place]) -> Result<Vec<Kriged>, Stopped> {
+        let spread = self.parameters.spread;
         let precision_of_mean: f64 = self.solved_ones.iter().sum();
         let batches: Vec<&[Place]> = places.chunks(PLACES_PER_TASK).collect();
         let results = parallel::map(batches.len(), |batch| {
-            let pairs = Pairs::between(self.places, batches[batch]);
-            let covariances = pairs.matrix(&pairs.tables(smoothness, range).value, spread * spread);
+            let covariances = self.covariances_with(batches[batch]);
             let weights = product(&self.inverse, &covariances);
             let at = |j: usize| {
                 let own = covariances.col_as_slice(j);

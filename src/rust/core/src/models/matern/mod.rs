@@ -6,9 +6,11 @@ mod dense;
 mod field;
 mod fit;
 mod likelihood;
+mod shared;
 
 pub use field::{Field, Kriged};
 pub use fit::{RegionFit, fit_region};
+pub use shared::SharedErrors;
 
 /// Longitude and latitude in degrees.
 pub type Place = [f64; 2];

@@ -17,6 +17,9 @@ struct Stretch {
     size: Gp,
 }
 
+/// The rows whose covariates a record has, and its values, counts and exposures.
+type Record = (Vec<usize>, [Vec<f64>; 3]);
+
 pub struct PeakResampler<'a> {
     sample: Sample<'a>,
     coefficients: &'a [f64],
@@ -58,24 +61,31 @@ impl<'a> PeakResampler<'a> {
         Self { sample, coefficients, stretches, years, year_count: distinct.len() }
     }
 
-    /// Fits a record whose rows have the covariates of `rows`, and gives `summary` of the result.
-    fn refit<T>(
-        &self,
-        rows: &[usize],
-        [y, count, exposure]: [Vec<f64>; 3],
-        summary: impl FnOnce(&Sample, Fit) -> T,
-    ) -> Result<T, Failure> {
-        let observations = Observations::Exceedances { count: &count, exposure: &exposure };
-        let sample = Sample { y: &y, observations, model: self.sample.model.picking(rows) };
-        let search = Search::refit(self.coefficients);
-        Ok(summary(&sample, search.run(&mut Likelihood::new(&sample)?)?))
+    fn with_sample<T>(&self, (rows, columns): &Record, work: impl FnOnce(&Sample) -> T) -> T {
+        let [y, count, exposure] = columns;
+        let observations = Observations::Exceedances { count, exposure };
+        work(&Sample { y, observations, model: self.sample.model.picking(rows) })
     }
 
-    fn simulate<T>(
+    /// Fits a record, and gives `summary` of the result.
+    fn refit<T>(
         &self,
-        stream: &mut Stream,
+        record: &Record,
         summary: impl FnOnce(&Sample, Fit) -> T,
     ) -> Result<T, Failure> {
+        self.with_sample(record, |sample| {
+            let search = Search::refit(self.coefficients);
+            Ok(summary(sample, search.run(&mut Likelihood::new(sample)?)?))
+        })
+    }
+
+    /// The data that `refit_years` or else `refit_simulated` would fit.
+    pub fn draw(&self, by_year: bool, stream: &mut Stream) -> Result<Likelihood, Failure> {
+        let record = if by_year { self.draw_years(stream) } else { self.simulate(stream) };
+        self.with_sample(&record, Likelihood::new)
+    }
+
+    fn simulate(&self, stream: &mut Stream) -> Record {
         let (mut rows, mut columns) = (Vec::new(), <[Vec<f64>; 3]>::default());
         let mut add = |row: usize, values: [f64; 3]| {
             rows.push(row);
@@ -87,16 +97,20 @@ impl<'a> PeakResampler<'a> {
                 add(*row, [size.draw(stream), 1.0, 0.0]);
             }
         }
-        self.refit(&rows, columns, summary)
+        (rows, columns)
     }
 
     /// A new number of peaks with new sizes, over the same watched time.
     pub fn refit_simulated(&self, stream: &mut Stream) -> Result<Fit, Failure> {
-        self.simulate(stream, |_, fit| fit)
+        self.refit(&self.simulate(stream), |_, fit| fit)
     }
 
     /// Whole years, drawn with replacement.
     pub fn refit_years(&self, stream: &mut Stream) -> Result<Fit, Failure> {
+        self.refit(&self.draw_years(stream), |_, fit| fit)
+    }
+
+    fn draw_years(&self, stream: &mut Stream) -> Record {
         let mut draws = vec![0; self.year_count];
         for _ in 0..self.year_count {
             draws[stream.random_range(0..self.year_count)] += 1;
@@ -106,7 +120,7 @@ impl<'a> PeakResampler<'a> {
         let weights = rows.iter().map(|&row| self.sample.observations.count_and_exposure(row));
         let (count, exposure) = weights.unzip();
         let y = rows.iter().map(|&row| self.sample.y[row]).collect();
-        self.refit(&rows, [y, count, exposure], |_, fit| fit)
+        (rows, [y, count, exposure])
     }
 
     pub fn observed_distance(&self) -> f64 {
@@ -115,6 +129,6 @@ impl<'a> PeakResampler<'a> {
 
     /// The same statistic for peaks simulated from the fit, and fitted afresh.
     pub fn simulated_distance(&self, stream: &mut Stream) -> Result<f64, Failure> {
-        self.simulate(stream, |sample, fit| distance(sample, &fit.coefficients))
+        self.refit(&self.simulate(stream), |sample, fit| distance(sample, &fit.coefficients))
     }
 }

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 
+use super::objective::detach;
 use super::{LEADING, Likelihood};
 use crate::likelihood::Leading;
 use crate::optimise::Objective;
@@ -12,6 +13,17 @@ use crate::random::Stream;
 pub struct Blocks {
     of_rows: Vec<usize>,
     count: usize,
+    /// In a resample, how many independent blocks each stands for; else empty.
+    copies: Vec<f64>,
+}
+
+/// Consecutive runs of blocks of nearly equal length, which are resampled each on its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Strata {
+    pub count: usize,
+    /// Drawing n of n blocks shows only (n - 1) / n of the variance. Drawing one fewer shows it
+    /// all (Rao and Wu 1988).
+    pub keeps_variance: bool,
 }
 
 impl Blocks {
@@ -21,7 +33,11 @@ impl Blocks {
         distinct.sort_unstable();
         distinct.dedup();
         let rank = |label: &i32| distinct.partition_point(|other| other < label);
-        Self { of_rows: labels.iter().map(rank).collect(), count: distinct.len() }
+        Self {
+            of_rows: labels.iter().map(rank).collect(),
+            count: distinct.len(),
+            copies: Vec::new(),
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -32,24 +48,31 @@ impl Blocks {
         &self.of_rows
     }
 
-    /// How often each row is taken when whole blocks are drawn with replacement, within `strata`
-    /// consecutive runs of nearly equal length.
-    pub fn resample(&self, strata: usize, stream: &mut Stream) -> Vec<f64> {
-        let mut times = vec![0.0; self.count];
-        for stratum in 0..strata {
-            let members = stratum * self.count / strata..(stratum + 1) * self.count / strata;
-            members.clone().for_each(|_| times[stream.random_range(members.clone())] += 1.0);
-        }
-        self.of_rows.iter().map(|&block| times[block]).collect()
+    /// The same blocks with `rows` as their rows.
+    pub(super) fn on_rows(&self, rows: &[usize]) -> Self {
+        let of_rows = rows.iter().map(|&row| self.of_rows[row]).collect();
+        Self { of_rows, count: self.count, copies: self.copies.clone() }
     }
-}
 
-/// Cuts the `held` parameters loose from the others, with a curvature of 1.
-pub(super) fn detach(hessian: &mut DMatrix<f64>, held: &[usize]) {
-    for &j in held {
-        hessian.fill_row(j, 0.0);
-        hessian.fill_column(j, 0.0);
-        hessian[(j, j)] = 1.0;
+    /// Draws whole blocks with replacement. Gives each row's weight, and how often each block came.
+    pub(super) fn resample(&self, strata: Strata, stream: &mut Stream) -> (Vec<f64>, Vec<f64>) {
+        let (mut copies, mut weights) = (vec![0.0; self.count], vec![0.0; self.count]);
+        let first = |stratum: usize| stratum * self.count / strata.count;
+        for members in (0..strata.count).map(|stratum| first(stratum)..first(stratum + 1)) {
+            let draws = members.len() - usize::from(strata.keeps_variance && members.len() > 1);
+            for _ in 0..draws {
+                let block = stream.random_range(members.clone());
+                copies[block] += 1.0;
+                weights[block] += members.len() as f64 / draws as f64;
+            }
+        }
+        (self.of_rows.iter().map(|&block| weights[block]).collect(), copies)
+    }
+
+    /// The blocks of the rows that a resample took.
+    pub(super) fn resampled(&self, copies: Vec<f64>) -> Self {
+        let of_rows = self.of_rows.iter().copied().filter(|&block| copies[block] > 0.0).collect();
+        Self { of_rows, count: self.count, copies }
     }
 }
 
@@ -102,7 +125,24 @@ impl Likelihood {
         for direction in self.mixing.iter().flat_map(|mixing| mixing.directions(x)) {
             scores.ger(1.0, &direction.rates, &totals(direction.predictor, direction.column), 1.0);
         }
+        for (mut score, copies) in scores.column_iter_mut().zip(&blocks.copies) {
+            score /= copies.max(1.0).sqrt();
+        }
         scores
+    }
+
+    /// Each block's share of the error in the coefficient at `position`, to first order.
+    pub fn influence(
+        &mut self,
+        coefficients: &[f64],
+        position: usize,
+        blocks: &Blocks,
+    ) -> Option<Vec<f64>> {
+        let x = self.scaling.standard(coefficients);
+        let steps = -self.covariances(&x, None)?.naive * self.block_scores(&x, blocks);
+        let coefficient = |x: &[f64]| self.scaling.coefficients(x)[position];
+        let at_zero = coefficient(&vec![0.0; x.len()]);
+        Some(steps.column_iter().map(|step| coefficient(step.as_slice()) - at_zero).collect())
     }
 
     pub(super) fn covariances(

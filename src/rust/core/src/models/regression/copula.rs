@@ -10,6 +10,9 @@ use super::Blocks;
 use crate::distributions::{gumbel_exceedance, gumbel_variate};
 use crate::random::Stream;
 
+/// About how many others of its block a row is paired with, to tell the copulas apart.
+const PARTNERS: usize = 8;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Copula {
     /// With this correlation, from 0 to 1, between all pairs.
@@ -34,22 +37,65 @@ fn scaled_log_stable(index: f64, stream: &mut Stream) -> f64 {
         + (1.0 - index) * (((1.0 - index) * angle).sin() / wait).ln()
 }
 
+/// The mean correlation within blocks of values whose mean is 0.
+fn correlation_within(values: impl Iterator<Item = f64>, blocks: &Blocks) -> f64 {
+    let mut sums = vec![(0.0, 0.0); blocks.count()];
+    let mut squares = 0.0;
+    for (value, &block) in values.zip(blocks.of_rows()) {
+        sums[block] = (sums[block].0 + value, sums[block].1 + 1.0);
+        squares += value * value;
+    }
+    let products = sums.iter().map(|(sum, _)| sum * sum).sum::<f64>() - squares;
+    let pairs: f64 = sums.iter().map(|(_, rows)| rows * (rows - 1.0)).sum();
+    let correlation = products / pairs / (squares / blocks.of_rows().len() as f64);
+    if pairs > 0.0 { correlation.clamp(0.0, 1.0) } else { 0.0 }
+}
+
+fn normal_score(variate: f64) -> f64 {
+    SQRT_2 * erfc_inv(2.0 * gumbel_exceedance(variate).clamp(1e-12, 1.0 - 1e-12))
+}
+
 impl Copula {
     /// The Gaussian copula with the mean correlation of these standard Gumbel residuals' normal
     /// scores within blocks.
     pub fn matching(residuals: &[f64], blocks: &Blocks) -> Self {
-        let mut sums = vec![(0.0, 0.0); blocks.count()];
-        let mut squares = 0.0;
-        for (&residual, &block) in residuals.iter().zip(blocks.of_rows()) {
-            let tail = gumbel_exceedance(residual).clamp(1e-12, 1.0 - 1e-12);
-            let score = SQRT_2 * erfc_inv(2.0 * tail);
-            sums[block] = (sums[block].0 + score, sums[block].1 + 1.0);
-            squares += score * score;
+        Self::Gaussian(correlation_within(residuals.iter().copied().map(normal_score), blocks))
+    }
+
+    /// Of the Gaussian and the Gumbel copula that match the correlation of these standard Gumbel
+    /// values, the one with the greater pairwise likelihood.
+    pub(super) fn closest(variates: &[f64], blocks: &Blocks) -> Self {
+        let mean = variates.iter().sum::<f64>() / variates.len() as f64;
+        let correlation = correlation_within(variates.iter().map(|value| value - mean), blocks);
+        let gumbel = Self::Gumbel((1.0 - correlation).max(1e-12).sqrt().recip());
+        let gaussian = Self::matching(variates, blocks);
+        let (mut members, mut gain) = (vec![Vec::new(); blocks.count()], 0.0);
+        blocks.of_rows().iter().zip(variates).for_each(|(&block, &v)| members[block].push(v));
+        for own in &members {
+            for lag in (1..own.len()).step_by(own.len() / PARTNERS + 1) {
+                for (&one, &other) in own.iter().zip(own.iter().cycle().skip(lag)) {
+                    gain += gumbel.log_density([one, other]) - gaussian.log_density([one, other]);
+                }
+            }
         }
-        let products = sums.iter().map(|(sum, _)| sum * sum).sum::<f64>() - squares;
-        let pairs: f64 = sums.iter().map(|(_, rows)| rows * (rows - 1.0)).sum();
-        let correlation = products / pairs / (squares / residuals.len() as f64);
-        Self::Gaussian(if pairs > 0.0 { correlation.clamp(0.0, 1.0) } else { 0.0 })
+        if gain > 0.0 { gumbel } else { gaussian }
+    }
+
+    fn log_density(&self, variates: [f64; 2]) -> f64 {
+        match *self {
+            Self::Gaussian(r) => {
+                let ([a, b], rest) = (variates.map(normal_score), 1.0 - r * r);
+                -(rest.ln() + r * (r * (a * a + b * b) - 2.0 * a * b) / rest) / 2.0
+            }
+            Self::Gumbel(parameter) => {
+                let sum = |power: f64| variates.iter().map(|v| (-power * v).exp()).sum::<f64>();
+                let (joint, total) =
+                    (sum(parameter).powf(1.0 / parameter), variates[0] + variates[1]);
+                sum(1.0) - joint - (parameter - 1.0) * total
+                    + (1.0 - 2.0 * parameter) * joint.ln()
+                    + (joint + parameter - 1.0).ln()
+            }
+        }
     }
 
     /// A standard Gumbel value for each row.

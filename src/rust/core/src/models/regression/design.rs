@@ -1,8 +1,7 @@
 //! One predictor's covariates in the user's units, borrowed from the caller.
 
-use std::ops::Range;
-
-use super::{Lags, Weighting};
+use super::mixed::{Mixed, Term};
+use super::row_map::RowMap;
 
 /// A column-major matrix and an offset. Either may have one row, which then holds for all rows;
 /// so a constant parameter costs no memory, and no columns at all hold it at its offset.
@@ -17,82 +16,6 @@ pub struct Design<'a> {
     offset: &'a [f64],
     pub(super) rows: RowMap<'a>,
     mixed: Option<Mixed<'a>>,
-}
-
-/// Which stored row each row of a design is.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct RowMap<'a> {
-    first: usize,
-    picks: Option<&'a [usize]>,
-}
-
-impl<'a> RowMap<'a> {
-    const ALL: RowMap<'static> = RowMap { first: 0, picks: None };
-
-    fn at(&self, row: usize) -> usize {
-        self.first + self.picks.map_or(row, |picks| picks[row])
-    }
-
-    pub fn skip(&mut self, rows: usize) {
-        match &mut self.picks {
-            Some(picks) => *picks = &picks[rows..],
-            None => self.first += rows,
-        }
-    }
-
-    pub fn pick(&mut self, rows: &'a [usize]) {
-        assert!(self.picks.replace(rows).is_none(), "rows are picked once");
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Mixed<'a> {
-    values: &'a [f64],
-    layout: &'a [[i32; 6]],
-    starts: &'a [i32],
-}
-
-/// A high-frequency covariate, whose weights all of its terms share.
-#[derive(Clone, Copy, Debug)]
-pub struct Covariate {
-    pub index: usize,
-    /// Of its first parameter, among those of the weights.
-    pub position: usize,
-    pub lags: Lags,
-    /// The column that takes the first lag; `None` while it is still to be chosen.
-    pub start: Option<usize>,
-    /// Whether the data choose the start.
-    pub has_free_start: bool,
-}
-
-impl Covariate {
-    /// Where its parameters stand, after `linear` coefficients.
-    pub fn positions(&self, linear: usize) -> Range<usize> {
-        linear + self.position..linear + self.position + self.lags.weighting.parameters()
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Term<'a> {
-    /// In the design.
-    pub column: usize,
-    pub covariate: Covariate,
-    values: &'a [f64],
-    stride: usize,
-    rows: RowMap<'a>,
-}
-
-impl Term<'_> {
-    pub fn values(&self, row: usize) -> impl Iterator<Item = f64> + Clone {
-        let row = if self.stride == 1 { 0 } else { self.rows.at(row) };
-        self.values[row..].iter().step_by(self.stride).copied()
-    }
-
-    /// How far the weighted mean lies from the flat one.
-    pub fn departure(&self, row: usize, weights: &[f64]) -> f64 {
-        let flat = 1.0 / weights.len() as f64;
-        self.values(row).zip(weights).map(|(value, weight)| value * (weight - flat)).sum()
-    }
 }
 
 impl<'a> Design<'a> {
@@ -146,23 +69,7 @@ impl<'a> Design<'a> {
     }
 
     pub(super) fn terms(self) -> impl Iterator<Item = Term<'a>> {
-        let Mixed { mut values, layout, starts } =
-            self.mixed.unwrap_or(Mixed { values: &[], layout: &[], starts: &[] });
-        layout.iter().map(move |entry| {
-            let [column, index, position, length, code, given] = entry.map(|value| value as usize);
-            let chosen = starts.get(index - 1).and_then(|&start| usize::try_from(start).ok());
-            let covariate = Covariate {
-                index: index - 1,
-                position: position - 1,
-                lags: Lags { weighting: Weighting::from_code(code), length },
-                start: chosen.unwrap_or(given).checked_sub(1),
-                has_free_start: given == 0,
-            };
-            let own;
-            (own, values) = values.split_at(length * self.stride);
-            let Self { stride, rows, .. } = self;
-            Term { column: column - 1, covariate, values: own, stride, rows }
-        })
+        self.mixed.unwrap_or_default().terms(self.stride, self.rows)
     }
 
     /// `weights` has those of each covariate.

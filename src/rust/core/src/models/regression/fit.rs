@@ -4,28 +4,19 @@
 //! several local maxima, and always has one on the limit shape = -1; there the search restarts
 //! across the shapes and compares.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
+use super::descent::{FIRST_SHAPE, Search, is_degenerate, is_ordinary, widen_until_feasible};
 use super::objective::check_values;
 use super::shape_limit::LOWEST_INTERIOR_SHAPE;
 use super::start::Matching;
-use super::weight_search::holding;
-use super::{Failure, Likelihood, Model, SCALE, SHAPE, Sample, ScaleLink};
+use super::{Failure, Likelihood, Model, SHAPE, Sample};
 use crate::distributions::from_reduced;
-use crate::optimise::{
-    Bounds, Minimum, Objective, central_differences, newton, newton_for_estimate,
-};
+use crate::optimise::{Minimum, Objective};
 
-pub(super) const FIRST_SHAPE: f64 = 0.1;
 const RESTART_SHAPES: [f64; 5] = [-0.6, -0.25, 0.0, 0.5, 1.2];
 
-/// The values for each parameter, and the shapes, at which the first optimum is the only one.
-const ORDINARY: [(usize, std::ops::Range<f64>); 2] = [(10, -0.35..0.7), (25, -0.6..2.0)];
-
 const ON_THE_LIMIT: f64 = -1.0 + 1e-5;
-
-/// A standardised scale below this is a spike on some of the values, not a fit to them.
-const COLLAPSED_SCALE: f64 = 1e-10;
 
 #[derive(Clone, Debug)]
 pub struct Fit {
@@ -42,20 +33,6 @@ pub struct Fit {
     pub starts: Vec<usize>,
 }
 
-/// A function of the coefficients to add to the negative log-likelihood, such as -ln prior.
-pub type Penalty<'a> = &'a dyn Fn(&[f64]) -> f64;
-
-#[derive(Clone, Copy, Default)]
-pub struct Search<'a> {
-    /// Coefficients to try first.
-    pub start: Option<&'a [f64]>,
-    pub penalty: Option<Penalty<'a>>,
-    /// Restart even where the first optimum looks ordinary.
-    pub exhaustive: bool,
-    /// The covariance may be rough, and a sharp peak in the weights is taken to be the only one.
-    pub is_refit: bool,
-}
-
 pub fn fit(sample: &Sample) -> Result<Fit, Failure> {
     Search::default().run(&mut Likelihood::new(sample)?)
 }
@@ -67,31 +44,7 @@ pub fn threshold_for_rate(sample: &Sample, rate: f64) -> Result<f64, Failure> {
     Ok(gev.location + gev.scale * from_reduced(-rate.ln(), gev.shape))
 }
 
-/// A likelihood with a penalty added, whose derivatives come from differences.
-pub struct Penalised<'a>(pub &'a mut Likelihood, pub Penalty<'a>);
-
-impl Objective for Penalised<'_> {
-    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
-        let value = self.0.evaluate(x, gradient, hessian);
-        if !value.is_finite() {
-            return value;
-        }
-        let (mut slope, mut curvature) = (gradient.to_vec(), hessian.clone());
-        let penalty = |x: &[f64]| self.1(&self.0.scaling.coefficients(x));
-        let added =
-            central_differences(&penalty, x, &vec![2e-5; x.len()], &mut slope, &mut curvature);
-        gradient.iter_mut().zip(slope).for_each(|(entry, slope)| *entry += slope);
-        *hessian += curvature;
-        value + added
-    }
-}
-
-impl<'a> Search<'a> {
-    /// For a replicate of data whose estimate is `start`.
-    pub fn refit(start: &'a [f64]) -> Self {
-        Self { start: Some(start), is_refit: true, ..Self::default() }
-    }
-
+impl Search<'_> {
     pub fn run(&self, likelihood: &mut Likelihood) -> Result<Fit, Failure> {
         let rows = likelihood.rows;
         check_values(&likelihood.y[..rows], &likelihood.count, likelihood.size())?;
@@ -118,29 +71,6 @@ impl<'a> Search<'a> {
         choose(likelihood, runs)
     }
 
-    pub(super) fn descend(
-        &self,
-        likelihood: &mut Likelihood,
-        start: &[f64],
-        bounds: &Bounds,
-    ) -> Minimum {
-        let run = |likelihood: &mut Likelihood, start: &[f64], bounds: &Bounds| match self.penalty {
-            None if self.is_refit && likelihood.barrier == 0.0 => {
-                newton_for_estimate(likelihood, start, bounds)
-            }
-            None => newton(likelihood, start, bounds),
-            Some(penalty) => newton(&mut Penalised(likelihood, penalty), start, bounds),
-        };
-        let found = run(likelihood, start, bounds);
-        // Weights that have collapsed leave the likelihood flat, where no run can converge.
-        let held = if found.converged { Vec::new() } else { likelihood.weights_at_limit(&found.x) };
-        if held.is_empty() {
-            found
-        } else {
-            run(likelihood, &found.x, &holding(bounds, &found.x, held))
-        }
-    }
-
     /// Starts from the fit without covariates, which no estimate with them may fall short of.
     fn add_nested_runs(&self, likelihood: &mut Likelihood, runs: &mut Vec<Minimum>) {
         let interior = likelihood.bounds(LOWEST_INTERIOR_SHAPE);
@@ -164,45 +94,24 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Stretches the scale by a growing share, starting from `share`, until `x` is feasible.
-pub(super) fn widen_until_feasible(likelihood: &mut Likelihood, x: &mut [f64], mut share: f64) {
-    let scales = likelihood.scaling.positions[SCALE].clone();
-    while !likelihood.value(x).is_finite() && share < 1e3 && !scales.is_empty() {
-        match likelihood.scale_link {
-            ScaleLink::Identity => x[scales.clone()].iter_mut().for_each(|x| *x *= 1.0 + share),
-            ScaleLink::Log => {
-                let basis = &likelihood.scaling.bases[SCALE];
-                let mut change = vec![0.0; scales.len()];
-                basis.project(|i| basis.offset(i) + share.ln_1p(), &mut change);
-                x[scales.clone()].iter_mut().zip(change).for_each(|(x, change)| *x += change);
-            }
+impl Fit {
+    /// One more Newton step, for a fit without penalty or limits. A search stops within about 1e-7
+    /// standard errors of the optimum, at a point that depends on its path; this ends at rounding.
+    pub fn polished(self, likelihood: &mut Likelihood) -> Self {
+        if self.on_boundary {
+            return self;
         }
-        share *= 3.0;
+        let mut x = likelihood.scaling.standard(&self.coefficients);
+        let (mut step, mut hessian) = (DVector::zeros(x.len()), DMatrix::zeros(x.len(), x.len()));
+        let value = likelihood.evaluate(&x, step.as_mut_slice(), &mut hessian);
+        let Some(factor) = hessian.cholesky().filter(|_| value.is_finite()) else { return self };
+        factor.solve_mut(&mut step);
+        x.iter_mut().zip(&step).for_each(|(x, step)| *x -= step);
+        let interior = likelihood.bounds(LOWEST_INTERIOR_SHAPE);
+        let run = Search::default().descend(likelihood, &x, &interior);
+        let is_no_worse = |fit: &Self| fit.log_likelihood > self.log_likelihood - 1e-7;
+        choose(likelihood, vec![run]).ok().filter(is_no_worse).unwrap_or(self)
     }
-}
-
-pub(super) fn is_ordinary(likelihood: &mut Likelihood, run: &Minimum) -> bool {
-    let (lowest, highest) = likelihood.predictor_range(SHAPE, &run.x);
-    let values = likelihood.count.iter().filter(|&&count| count > 0.0).count();
-    run.converged
-        && ORDINARY.iter().any(|(least, shapes)| {
-            values >= least * likelihood.size()
-                && shapes.contains(&lowest)
-                && shapes.contains(&highest)
-        })
-}
-
-fn smallest_scale(likelihood: &mut Likelihood, x: &[f64]) -> f64 {
-    let lowest = likelihood.predictor_range(SCALE, x).0;
-    if likelihood.scale_link == ScaleLink::Log { lowest.exp() } else { lowest }
-}
-
-/// Whether a run is on its way up one of the likelihood's endless spikes: a scale that vanishes
-/// at some values, or a huge shape with the lower end of the support at the smallest value.
-pub(super) fn is_degenerate(likelihood: &mut Likelihood, run: &Minimum) -> bool {
-    let scale = smallest_scale(likelihood, &run.x);
-    let shape = likelihood.predictor_range(SHAPE, &run.x).1;
-    scale < COLLAPSED_SCALE || (!run.converged && (scale < 1e-3 || shape > 2.0))
 }
 
 fn choose(likelihood: &mut Likelihood, mut runs: Vec<Minimum>) -> Result<Fit, Failure> {

@@ -5,34 +5,40 @@
 
 mod basis;
 mod blocks;
+mod calibration;
 mod chain_rule;
 mod copula;
+mod descent;
 mod design;
 mod failure;
 mod fit;
-mod mixing;
-#[cfg(test)]
-mod mixing_tests;
+mod mixed;
+mod nesting;
 mod objective;
+mod peak;
+mod pooled_fit_test;
 mod resample;
+mod row_map;
 mod sample;
 mod shape_limit;
 mod standardisation;
 mod start;
 mod uncertainty;
-mod weight_search;
-mod weights;
 
-pub use blocks::Blocks;
-pub use copula::{Copula, correlated_normal};
-pub use design::{Covariate, Design};
+pub use blocks::{Blocks, Strata};
+pub use calibration::{Calibration, Drawn, Redraw};
+pub use copula::Copula;
+pub use descent::{Penalised, Penalty, Search};
+pub use design::Design;
 pub use failure::Failure;
-pub use fit::{Fit, Penalised, Penalty, Search, fit, threshold_for_rate};
+pub use fit::{Fit, fit, threshold_for_rate};
+pub use mixed::{Covariate, Lags, Weighting, draw_counts};
+pub use nesting::{Embedding, Nested};
 pub use objective::Likelihood;
+pub use pooled_fit_test::PooledNull;
 pub use resample::{Resampler, Scheme};
 pub use sample::{Family, Model, Observations, Sample, ScaleLink};
 pub use uncertainty::{Method, Uncertainty};
-pub use weights::{Lags, Weighting};
 
 /// The predictors, in the order of their coefficients. The parameters of weights follow them.
 pub const LEADING: usize = 0;

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::basis::Basis;
-use super::blocks::detach;
-use super::mixing::Mixing;
+use super::mixed::Mixing;
 use super::standardisation::Standardisation;
 use super::{Failure, Family, LEADING, Observations, SCALE, SHAPE, Sample, ScaleLink};
 use crate::likelihood::{self, Leading, RowDerivatives, Rows};
@@ -33,6 +32,15 @@ pub struct Likelihood {
     pub(super) detached: Vec<usize>,
     /// Roughly how many times the estimates' variances exceed those of independent rows.
     pub(super) design_effect: f64,
+}
+
+/// Cuts the `held` parameters loose from the others, with a curvature of 1.
+pub(super) fn detach(hessian: &mut DMatrix<f64>, held: &[usize]) {
+    for &j in held {
+        hessian.fill_row(j, 0.0);
+        hessian.fill_column(j, 0.0);
+        hessian[(j, j)] = 1.0;
+    }
 }
 
 /// Refuses values that cannot determine `size` parameters.
@@ -157,6 +165,11 @@ impl Likelihood {
     pub fn constant_shape(&self) -> Option<usize> {
         let basis = &self.scaling.bases[SHAPE];
         (basis.is_constant && basis.has_intercept).then(|| self.scaling.positions[SHAPE].start)
+    }
+
+    /// The positions of the weight parameters that are on a bound, or as good as on one.
+    pub fn weights_at_limit(&self, x: &[f64]) -> Vec<usize> {
+        self.mixing.as_ref().map_or_else(Vec::new, |mixing| mixing.at_limit(x))
     }
 
     /// Keeps weights within their limits, and a constant shape at or above `lowest_shape`. A varying

@@ -2,10 +2,12 @@
 
 use rand::RngExt;
 
-use super::{Blocks, Copula, Failure, Fit, Likelihood, Observations, Sample, Search};
+use super::{
+    Blocks, Copula, Drawn, Failure, Fit, Likelihood, Observations, Sample, Search, Strata,
+};
 use crate::distributions::Gev;
 use crate::inference::anderson_darling;
-use crate::random::Stream;
+use crate::random::{Seed, Stream};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scheme {
@@ -13,20 +15,29 @@ pub enum Scheme {
     Parametric,
     /// Whole rows, drawn with replacement.
     Cases,
-    /// Whole blocks, drawn with replacement within this many consecutive strata.
-    Blocks { strata: usize },
+    /// Whole blocks, drawn with replacement within strata.
+    Blocks(Strata),
 }
 
 pub struct Resampler<'a> {
-    sample: Sample<'a>,
+    pub(super) sample: Sample<'a>,
     coefficients: &'a [f64],
-    fitted: Vec<Gev>,
-    likelihood: Likelihood,
-    pooling: Option<(Blocks, Copula)>,
+    pub(super) fitted: Vec<Gev>,
+    pub(super) likelihood: Likelihood,
+    pub(super) pooling: Option<(Blocks, Copula)>,
+    /// The rows in the order in which they take their random numbers, if not their own.
+    order: Option<Vec<usize>>,
 }
 
-fn residuals(fitted: &[Gev], y: &[f64]) -> Vec<f64> {
+pub(super) fn residuals(fitted: &[Gev], y: &[f64]) -> Vec<f64> {
     fitted.iter().zip(y).map(|(gev, &y)| gev.to_gumbel(y)).collect()
+}
+
+/// The positions of `values` in rising order, with ties in that of their `key`.
+pub(super) fn rising(values: &[f64], key: impl Fn(usize) -> usize) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..values.len());
+    order.sort_by(|&i, &j| values[i].total_cmp(&values[j]).then(key(i).cmp(&key(j))));
+    order
 }
 
 impl<'a> Resampler<'a> {
@@ -38,6 +49,7 @@ impl<'a> Resampler<'a> {
             fitted,
             likelihood: Likelihood::new(&sample)?,
             pooling: None,
+            order: None,
         })
     }
 
@@ -59,12 +71,34 @@ impl<'a> Resampler<'a> {
         self.likelihood.reopen_starts();
     }
 
-    fn simulate(&self, stream: &mut Stream) -> Vec<f64> {
+    /// Deals the random numbers by the size of the maxima, and gives a seed that their order
+    /// fixes. The same data then have the same replicates in any unit and any order of the rows.
+    pub fn seeded_by_data(mut self) -> (Self, Seed) {
+        let Some((blocks, _)) = &self.pooling else {
+            let order = rising(self.sample.y, |row| row);
+            let seed = order.iter().fold(Seed(0), |seed, &row| seed.child(row));
+            return (self, seed);
+        };
+        let order = rising(self.sample.y, |row| blocks.of_rows()[row]);
+        let seed = order.iter().fold(Seed(0), |seed, &row| seed.child(blocks.of_rows()[row]));
+        self.order = Some(order);
+        (self, seed)
+    }
+
+    pub(super) fn simulate(&self, stream: &mut Stream) -> Vec<f64> {
         let Some((blocks, copula)) = &self.pooling else {
             return self.fitted.iter().map(|gev| gev.draw(stream)).collect();
         };
-        let variates = copula.draw(blocks, stream);
-        self.fitted.iter().zip(variates).map(|(gev, variate)| gev.at_gumbel(variate)).collect()
+        let Some(order) = &self.order else { return self.at_gumbel(&copula.draw(blocks, stream)) };
+        let mut variates = vec![0.0; order.len()];
+        let drawn = copula.draw(&blocks.on_rows(order), stream);
+        order.iter().zip(drawn).for_each(|(&row, variate)| variates[row] = variate);
+        self.at_gumbel(&variates)
+    }
+
+    /// The maxima that have these residuals under the fit.
+    pub(super) fn at_gumbel(&self, variates: &[f64]) -> Vec<f64> {
+        self.fitted.iter().zip(variates).map(|(gev, &variate)| gev.at_gumbel(variate)).collect()
     }
 
     /// Refits, starting from the estimate, after `change` has altered the data.
@@ -74,29 +108,35 @@ impl<'a> Resampler<'a> {
         self.search(likelihood)
     }
 
-    fn search(&self, mut likelihood: Likelihood) -> Result<Fit, Failure> {
+    pub(super) fn search(&self, mut likelihood: Likelihood) -> Result<Fit, Failure> {
         Search::refit(self.coefficients).run(&mut likelihood)
     }
 
-    pub fn refit(&self, scheme: Scheme, stream: &mut Stream) -> Result<Fit, Failure> {
-        match scheme {
-            Scheme::Parametric => {
-                self.refit_with(|likelihood| likelihood.set_response(&self.simulate(stream)))
-            }
-            Scheme::Cases => {
-                let rows = self.fitted.len();
-                let mut weights = vec![0.0; rows];
-                for _ in 0..rows {
-                    let row = stream.random_range(0..rows);
-                    weights[row] += self.sample.observations.count_and_exposure(row).0;
-                }
-                self.refit_with(|l| l.set_weights(Observations::WeightedMaxima(&weights)))
-            }
-            Scheme::Blocks { strata } => {
-                let (blocks, _) = self.pooling.as_ref().expect("the scheme needs blocks");
-                self.search(self.likelihood.resampled(&blocks.resample(strata, stream)))
-            }
+    pub fn draw(&self, scheme: Scheme, stream: &mut Stream) -> Drawn {
+        let blocks = self.pooling.as_ref().map(|(blocks, _)| blocks);
+        if let Scheme::Blocks(strata) = scheme {
+            let blocks = blocks.expect("the scheme needs blocks");
+            let (weights, copies) = blocks.resample(strata, stream);
+            let likelihood = self.likelihood.resampled(&weights);
+            return Drawn { likelihood, blocks: Some(blocks.resampled(copies)) };
         }
+        let mut likelihood = self.likelihood.clone();
+        if scheme == Scheme::Parametric {
+            likelihood.set_response(&self.simulate(stream));
+        } else {
+            let rows = self.fitted.len();
+            let mut weights = vec![0.0; rows];
+            for _ in 0..rows {
+                let row = stream.random_range(0..rows);
+                weights[row] += self.sample.observations.count_and_exposure(row).0;
+            }
+            likelihood.set_weights(Observations::WeightedMaxima(&weights));
+        }
+        Drawn { likelihood, blocks: blocks.cloned() }
+    }
+
+    pub fn refit(&self, scheme: Scheme, stream: &mut Stream) -> Result<Fit, Failure> {
+        self.search(self.draw(scheme, stream).likelihood)
     }
 
     fn distance(&self, y: &[f64], coefficients: &[f64]) -> f64 {
@@ -108,10 +148,13 @@ impl<'a> Resampler<'a> {
         self.distance(self.sample.y, self.coefficients)
     }
 
-    /// The same statistic for maxima simulated from the fit, and fitted afresh.
+    /// The same statistic for other maxima at the same covariates, fitted afresh.
+    pub(super) fn refitted_distance(&self, y: &[f64]) -> Result<f64, Failure> {
+        let fit = self.refit_with(|likelihood| likelihood.set_response(y))?;
+        Ok(self.distance(y, &fit.coefficients))
+    }
+
     pub fn simulated_distance(&self, stream: &mut Stream) -> Result<f64, Failure> {
-        let y = self.simulate(stream);
-        let fit = self.refit_with(|likelihood| likelihood.set_response(&y))?;
-        Ok(self.distance(&y, &fit.coefficients))
+        self.refitted_distance(&self.simulate(stream))
     }
 }

@@ -1,8 +1,8 @@
 //! The approach to shape -1, where the likelihood always has a local maximum.
 
-use super::fit::widen_until_feasible;
+use super::descent::{Search, widen_until_feasible};
 use super::start::Matching;
-use super::{Likelihood, SHAPE, Search};
+use super::{Likelihood, SHAPE};
 use crate::optimise::Minimum;
 
 /// Interior runs stop here and leave the rest to the approach to the limit.

@@ -2,23 +2,24 @@
 
 use std::cell::RefCell;
 
-use nalgebra::DVector;
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::blocks::Covariances;
-use super::{Blocks, Likelihood, Model, Sample};
+use super::peak::Peak;
+use super::{Blocks, Calibration, Likelihood, Model, SHAPE, Sample};
 use crate::distributions::{gumbel_exceedance, gumbel_variate};
-use crate::inference::{Interval, Limit, Profile, Side, Target, percentile_interval};
+use crate::inference::{Interval, Limit, Percentiles, Side, Target, percentile_interval};
 use crate::optimise::find_root;
 
-/// Close enough to -1 to change the deviance by under 0.002, and far enough to stay smooth.
-const LOWEST_PROFILE_SHAPE: f64 = -0.9999;
+/// A probability beyond these Gumbel variates takes the cut-offs of the nearer one.
+const CALIBRATED_VARIATES: [f64; 2] = [-2.0, 12.0];
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Method<'a> {
     EstimateOnly,
     Delta,
     Profile,
+    /// A profile whose cut-offs come from replicates.
+    Calibrated(&'a Calibration<'a>),
     /// Percentiles over sets of coefficients that stand one after another: bootstrap replicates
     /// or posterior draws. A set with a NaN is left out.
     Replicates(&'a [f64]),
@@ -28,10 +29,11 @@ pub struct Uncertainty<'a> {
     coefficients: &'a [f64],
     method: Method<'a>,
     level: f64,
-    cutoff: f64,
-    profile: Option<Profile<Likelihood>>,
-    /// Where the inverse of the information will not do: for blocks, and weights at a limit.
-    covariances: Option<Covariances>,
+    /// Of the root of the deviance, for the lower and the upper limit of the present quantity.
+    cutoffs: [f64; 2],
+    peak: Option<Peak>,
+    /// The number of coefficients before those of the weights.
+    linear: usize,
 }
 
 impl<'a> Uncertainty<'a> {
@@ -47,72 +49,62 @@ impl<'a> Uncertainty<'a> {
         method: Method<'a>,
         level: f64,
     ) -> Self {
-        let mut covariances = None;
-        let wanted = matches!(method, Method::Delta | Method::Profile);
+        let wanted = matches!(method, Method::Delta | Method::Profile | Method::Calibrated(_));
         let likelihood = wanted.then(|| Likelihood::new(sample).ok()).flatten();
-        let profile = likelihood.and_then(|mut likelihood| {
-            let optimum = likelihood.scaling.standard(coefficients);
-            let bounds = likelihood.bounds(LOWEST_PROFILE_SHAPE);
-            let held = likelihood.weights_at_limit(&optimum);
-            if blocks.is_some() || !held.is_empty() {
-                covariances = Some(likelihood.covariances(&optimum, blocks)?);
+        let peak = likelihood.and_then(|likelihood| Peak::new(likelihood, coefficients, blocks));
+        let cutoffs = [-Normal::standard().inverse_cdf((1.0 - level) / 2.0); 2];
+        let linear = sample.model.positions(SHAPE).end;
+        Self { coefficients, method, level, cutoffs, peak, linear }
+    }
+
+    fn calibrate(&mut self, target: Target) {
+        if let (Method::Calibrated(calibration), Some(_)) = (self.method, &self.peak) {
+            self.cutoffs = calibration.cutoffs(target, self.level);
+        }
+    }
+
+    /// A profile limit, at the cut-off of the present quantity's limit on the side `towards`.
+    fn limit(
+        &mut self,
+        target: Target,
+        from: Option<&[f64]>,
+        side: Side,
+        towards: Side,
+    ) -> Option<Limit> {
+        let cutoff = self.cutoffs[usize::from(towards == Side::Upper)];
+        self.peak.as_mut().filter(|_| !cutoff.is_nan())?.limit(target, from, side, cutoff)
+    }
+
+    /// The likelihood of a weight's parameter has chance peaks, which a profile from the highest
+    /// does not see and replicates do. So they give it their percentiles instead of cut-offs.
+    pub fn coefficient(&mut self, position: usize) -> Interval {
+        let target = |coefficients: &[f64]| coefficients[position];
+        match self.method {
+            Method::Calibrated(calibration) if position >= self.linear => {
+                let [lower, upper] = Percentiles::exact(self.level).of(calibration.values(&target));
+                Interval { estimate: self.coefficients[position], lower, upper }
             }
-            likelihood.detached = held;
-            let mut profile = Profile::new(likelihood, optimum, bounds)?;
-            profile.objective.detached.clear();
-            Some(profile)
-        });
-        let cutoff = -Normal::standard().inverse_cdf((1.0 - level) / 2.0);
-        Self { coefficients, method, level, cutoff, profile, covariances }
-    }
-
-    /// The variance of `target` at the standardised point `x`, and its ratio to the naive one.
-    fn adjusted_variance(&self, target: Target, x: &[f64]) -> Option<(f64, f64)> {
-        let Covariances { naive, actual, design_effect } = self.covariances.as_ref()?;
-        let scaling = &self.profile.as_ref()?.objective.scaling;
-        let slope = DVector::from_fn(x.len(), |j, _| {
-            let step = 1e-3 * naive[(j, j)].sqrt();
-            let [up, down] = [step, -step].map(|step| {
-                let mut moved = x.to_vec();
-                moved[j] += step;
-                target(&scaling.coefficients(&moved))
-            });
-            if step > 0.0 { (up - down) / (2.0 * step) } else { 0.0 }
-        });
-        let [naive, actual] = [naive, actual].map(|covariance| (covariance * &slope).dot(&slope));
-        Some(if naive > 0.0 { (actual, actual / naive) } else { (f64::NAN, *design_effect) })
-    }
-
-    /// A profile limit, searched from the standardised point `from` or else from the estimate.
-    fn limit(&mut self, target: Target, from: Option<&[f64]>, side: Side) -> Option<Limit> {
-        let from = from.unwrap_or(&self.profile.as_ref()?.optimum).to_vec();
-        let widening = self.adjusted_variance(target, &from).map_or(1.0, |(_, ratio)| ratio.sqrt());
-        let profile = self.profile.as_mut()?;
-        let scaling = profile.objective.scaling.clone();
-        profile.limit(&|x| target(&scaling.coefficients(x)), &from, side, self.cutoff * widening)
+            _ => self.interval(&target),
+        }
     }
 
     /// `target` is a smooth function of the coefficients.
     pub fn interval(&mut self, target: Target) -> Interval {
         let estimate = target(self.coefficients);
-        match (self.method, &self.profile) {
+        match (self.method, &self.peak) {
             _ if estimate.is_nan() => Interval::without_limits(estimate),
             (Method::Replicates(sets), _) => {
                 let usable = sets.chunks(self.coefficients.len()).filter(|set| !set[0].is_nan());
                 percentile_interval(estimate, usable.map(target).collect(), self.level)
             }
-            (Method::Delta, Some(profile)) => {
-                let standard = |x: &[f64]| target(&profile.objective.scaling.coefficients(x));
-                let error = match self.adjusted_variance(target, &profile.optimum) {
-                    Some((variance, _)) => variance.sqrt(),
-                    None => profile.standard_error(&standard, &profile.optimum),
-                };
-                let margin = self.cutoff * error;
+            (Method::Delta, Some(peak)) => {
+                let margin = self.cutoffs[0] * peak.standard_error(target);
                 Interval { estimate, lower: estimate - margin, upper: estimate + margin }
             }
             _ => {
+                self.calibrate(target);
                 let [lower, upper] = [Side::Lower, Side::Upper].map(|side| {
-                    self.limit(target, None, side).map_or(f64::NAN, |limit| limit.value)
+                    self.limit(target, None, side, side).map_or(f64::NAN, |limit| limit.value)
                 });
                 Interval { estimate, lower, upper }
             }
@@ -138,7 +130,10 @@ impl<'a> Uncertainty<'a> {
         let estimate = variate(self.coefficients);
         let [lower, upper] = match self.method {
             Method::Replicates(_) => return self.interval(&|set| gumbel_exceedance(variate(set))),
-            Method::Profile if !estimate.is_nan() => {
+            Method::Profile | Method::Calibrated(_) if !estimate.is_nan() => {
+                // The same hypothesis as the variate's, but finite in every replicate.
+                let at = estimate.clamp(CALIBRATED_VARIATES[0], CALIBRATED_VARIATES[1]);
+                self.calibrate(&|set| value(set) - model.maximum(0, set).at_gumbel(at));
                 self.profile_variate(model, value).unwrap_or([f64::NAN; 2])
             }
             _ => {
@@ -159,14 +154,16 @@ impl<'a> Uncertainty<'a> {
             let gev = model.maximum(0, coefficients);
             gev.scale + gev.shape * (value(coefficients) - gev.location)
         };
-        let scaling = self.profile.as_ref()?.objective.scaling.clone();
+        let scaling = self.peak.as_ref()?.profile.objective.scaling.clone();
         let estimate = variate(self.coefficients);
+        let (end, middle) =
+            if estimate > 0.0 { (Side::Upper, Side::Lower) } else { (Side::Lower, Side::Upper) };
         let (outside, from) = if estimate.is_finite() {
-            let least = self.limit(&room, None, Side::Lower);
+            let least = self.limit(&room, None, Side::Lower, end);
             let outside = least.filter(|limit| limit.value <= 0.0);
             (outside.map(|limit| variate(&scaling.coefficients(&limit.x))), None)
         } else {
-            let most = self.limit(&room, None, Side::Upper)?;
+            let most = self.limit(&room, None, Side::Upper, middle)?;
             if most.value <= 0.0 {
                 return Some([estimate; 2]);
             }
@@ -176,7 +173,7 @@ impl<'a> Uncertainty<'a> {
             if outside == Some(end) {
                 return end;
             }
-            let direct = self.limit(&variate, from.as_deref(), side).map(|limit| limit.value);
+            let direct = self.limit(&variate, from.as_deref(), side, side).map(|limit| limit.value);
             direct.or_else(|| self.invert_level_limit(model, value, side)).unwrap_or(f64::NAN)
         }))
     }
@@ -189,7 +186,7 @@ impl<'a> Uncertainty<'a> {
         let this = RefCell::new(self);
         let excess = |variate: f64| {
             let gap = |set: &[f64]| model.maximum(0, set).at_gumbel(variate) - value(set);
-            this.borrow_mut().limit(&gap, None, other).map_or(f64::NAN, |limit| limit.value)
+            this.borrow_mut().limit(&gap, None, other, side).map_or(f64::NAN, |limit| limit.value)
         };
         let mut excesses = VARIATES.iter().map(|&variate| excess(variate)).enumerate();
         match excesses.find(|(_, excess)| *excess >= 0.0 || excess.is_nan()) {

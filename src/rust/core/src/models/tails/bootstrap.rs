@@ -21,6 +21,9 @@ pub enum Scheme {
     Parametric,
     /// Parametric, on a record shortened by its design effect.
     Years,
+    /// The same with the design effect of resampling alone. That rests on the few largest storms,
+    /// so a record that missed them has both a low level and a low design effect.
+    PlainYears,
     Cases,
 }
 
@@ -56,7 +59,7 @@ fn variances(
 }
 
 impl<'a> Bootstrap<'a> {
-    /// `tally` is the whole record, and `years` its years, which only [`Scheme::Years`] needs.
+    /// `tally` is the whole record, and `years` its years, which only the schemes by years need.
     pub fn new(
         plan: &'a Plan<'a>,
         scheme: Scheme,
@@ -66,13 +69,17 @@ impl<'a> Bootstrap<'a> {
     ) -> Result<Self, Stopped> {
         let estimates = plan.fit(&tally);
         let mut design_effects = vec![1.0; estimates.len()];
-        if scheme == Scheme::Years {
+        if matches!(scheme, Scheme::Years | Scheme::PlainYears) {
             let (years, share) = (Years::new(years), plan.largest_share());
             let together = variances(plan, seed.child(0), &|stream| years.resample(stream))?;
             let apart =
                 variances(plan, seed.child(1), &|stream| resample_values(&tally, share, stream))?;
             let ratios = together.iter().zip(apart).map(|(a, b)| a / b / years.shrinkage());
-            design_effects = ratios.map(|ratio| ratio.max(1.0)).collect();
+            let least = estimates.iter().map(|estimate| match scheme {
+                Scheme::Years => years.dispersion(estimate.threshold).max(1.0),
+                _ => 1.0,
+            });
+            design_effects = ratios.zip(least).map(|(ratio, least)| ratio.max(least)).collect();
         }
         let rounding = Rounding::matching(Gauge::of(&tally), plan.ties);
         Ok(Self { plan, scheme, tally, estimates, rounding, design_effects })

@@ -14,7 +14,6 @@ mod sample;
 mod screen;
 mod search;
 mod simulate;
-mod tally;
 
 pub use bootstrap::{Bootstrap, Scheme};
 pub use elevation::{Decay, fit_decay};
@@ -22,7 +21,10 @@ pub use law::{Family, Law};
 pub use moments::{match_burr, match_generalized_gamma};
 pub use population::Population;
 pub use sample::{Sample, Ties};
-pub use screen::{Change, Gauge, resolution_changes, suspect_amounts};
+pub use screen::suspect_amounts;
 pub use search::{Estimate, Plan, Verdict, fit};
 pub use simulate::{Rounding, simulate_top};
-pub use tally::{Census, Counter, Tally};
+
+use crate::rounding::tally;
+pub use crate::rounding::tally::{Census, Counter, Tally};
+pub use crate::rounding::{Change, Gauge, resolution_changes};

@@ -57,6 +57,20 @@ impl Years {
         1.0 - 1.0 / self.counts.len() as f64
     }
 
+    /// The variance of the years' counts at or above `threshold`, over that of independent hours.
+    /// Each count is set against its own year's wet hours, so that gaps add nothing.
+    pub fn dispersion(&self, threshold: f64) -> f64 {
+        let tally = |year: &Vec<(usize, usize)>| {
+            year.iter().fold([0.0; 2], |[high, wet], &(at, count)| {
+                [high + count as f64 * f64::from(self.amounts[at] >= threshold), wet + count as f64]
+            })
+        };
+        let years: Vec<[f64; 2]> = self.counts.iter().map(tally).collect();
+        let [high, wet] = [0, 1].map(|k| years.iter().map(|year| year[k]).sum::<f64>());
+        let squares: f64 = years.iter().map(|year| (year[0] - year[1] * high / wet).powi(2)).sum();
+        squares / (high * (1.0 - high / wet)) / self.shrinkage()
+    }
+
     pub fn resample(&self, stream: &mut Stream) -> Tally {
         let mut totals = vec![0; self.amounts.len()];
         for _ in &self.counts {

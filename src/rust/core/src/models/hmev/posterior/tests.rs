@@ -10,6 +10,7 @@ const PRIOR: Prior = Prior {
     strength: 10.0,
     rate: [4.0, 4.0],
     slope: 0.25,
+    exponential_spreads: false,
 };
 
 fn events(parent: Parent) -> Vec<Vec<f64>> {
@@ -21,15 +22,29 @@ fn events(parent: Parent) -> Vec<Vec<f64>> {
 #[test]
 fn the_gradient_matches_differences_with_covariates_and_truncation() {
     let x: Vec<f64> = [1.0; 11].into_iter().chain((2001..2012).map(f64::from)).collect();
-    for parent in [Parent::Weibull, Parent::Gamma] {
-        let events = events(parent);
-        let years = events.iter().map(|excesses| Year { excesses, trials: 366.0, maximum: 0.0 });
-        let record =
-            Record { years: years.collect(), threshold: 0.0, design: Design::new(&x, 2, &[0.0]) };
-        let model = Hmev::new(&record, parent, PRIOR, &[]).unwrap();
+    let cuts = [(0.0, 0.0), (0.5, 0.0), (0.5, 0.25), (0.0, 0.25)];
+    let cases = [Parent::Weibull, Parent::Gamma].into_iter().flat_map(|p| cuts.map(|cut| (p, cut)));
+    for (parent, (lost, censor)) in cases {
+        let mut events = events(parent);
+        events.iter_mut().flatten().for_each(|excess| *excess += lost);
+        let years = events.iter().map(|excesses| Year {
+            excesses,
+            trials: 366.0,
+            maximum: 0.0,
+            lost,
+            step: 0.0,
+        });
+        let record = Record {
+            years: years.collect(),
+            threshold: 0.0,
+            censor,
+            design: Design::new(&x, 2, &[0.0]),
+        };
+        let prior = Prior { exponential_spreads: censor > 0.0, ..PRIOR };
+        let model = Hmev::new(&record, parent, prior, &[]).unwrap();
         let (mut chain, mut stream) = (model.chain(), Seed(2).stream());
         // The far point makes both Gumbel layers wide, and leaves the series' reach.
-        for far in [0.0, 9.0] {
+        for far in [0.0, if lost + censor > 0.0 { 2.0 } else { 9.0 }] {
             let mut at: Vec<f64> = (0..25).map(|_| stream.random_range(-1.5..1.5)).collect();
             (at[1], at[3], at[24]) = (at[1] + far, at[3] + far, at[24] + far);
             let (mut gradient, mut unused) = ([0.0; 25], [0.0; 25]);
@@ -53,7 +68,7 @@ fn the_gradient_matches_differences_with_covariates_and_truncation() {
 #[test]
 fn the_series_is_exact_to_rounding_within_its_reach() {
     let amounts = &events(Parent::Weibull)[0];
-    let series = Amounts::new(amounts).series(0.8);
+    let series = Amounts::new(amounts, Cuts::default()).series(0.8);
     assert!(series.reach > 0.25);
     for t in [-series.reach, 0.01, series.reach] {
         let found =

@@ -1,0 +1,14 @@
+#' Run a resampling job, or finish it by the plain scheme if its checkpoint was begun with that
+#' @param run Function that takes `plain`, a logical, and runs the job.
+#' @param plain Logical: did the user ask for the plain scheme?
+#' @param name String: the argument that asks for it.
+#' @noRd
+run_or_resume_plain <- function(run, plain, name) {
+  tryCatch(run(plain), cloudburst_unusable_checkpoint = function(refusal) {
+    if (plain) stop(refusal)
+    result <- run(TRUE)
+    warn("The checkpoint was begun with `", name, "`, so the run was finished that way. For the ",
+         "default, which is more reliable, name another folder.")
+    result
+  })
+}
