@@ -9,7 +9,9 @@ record <- if (nzchar(folder)) {
   simulated_daily[simulated_daily$date < as.Date("2011-01-01"), ]
 }
 prior <- hmev_prior(shape = 0.7, intensity = 10)
-fit_hmev <- function() hmev(prcp ~ 1, record, time = ~date, prior = prior, decluster = FALSE)
+fit_hmev <- function() {
+  hmev(prcp ~ 1, record, time = ~date, prior = prior, decluster = FALSE, resolution = 0, censor = 0)
+}
 cpu_seconds <- function(expr) sum(system.time(expr)[c("user.self", "sys.self")])
 
 ours <- on_each_thread_count(function() {

@@ -64,3 +64,26 @@ if (file.exists("/proc/self/clear_refs")) {
 
 loading <- replicate(5, callr::r(function() system.time(library(cloudburst))[["elapsed"]]))
 report("`library(cloudburst)`", c(stats::median(loading), NA), target = "under 0.3 s")
+
+# From daily values to levels, against cdo's annual maxima alone.
+if (nzchar(Sys.which("cdo"))) {
+  files <- file.path(tempdir(), c("days.nc", "days-compressed.nc", "maxima.nc"))
+  dimensions <- Map(ncdf4::ncdim_def, c("lon", "lat", "time"),
+                    c("degrees_east", "degrees_north", "days since 1981-01-01"),
+                    list(1:160 / 4, 1:100 / 4, 1:10957 - 0.5), unlim = c(FALSE, FALSE, TRUE))
+  file <- ncdf4::nc_create(files[1], ncdf4::ncvar_def("pr", "mm", dimensions, 1e20))
+  amounts <- round(rweibull(1e6, 0.7, 6) * (runif(1e6) < 0.4), 2)
+  for (day in 1:10957) {
+    ncdf4::ncvar_put(file, "pr", amounts[sample.int(9e5, 1) + 1:16000], c(1, 1, day), c(-1, -1, 1))
+  }
+  ncdf4::nc_close(file)
+  system2("cdo", c("-s -f nc4 -z zip_1 copy", files[1:2]))
+  for (k in 1:2) {
+    levels <- function() suppressWarnings(gridfit(pr ~ 1, files[k], method = "delta"))
+    report(paste0("`gridfit()`, 16,000 cells of 30 years of days", c("", ", compressed")[k]),
+           time_ours(levels), "cdo yearmax",
+           time_job(function() system2("cdo", c("-s yearmax", files[c(k, 3)]))),
+           c("a third as fast", "as fast")[k])
+  }
+  unlink(files)
+}

@@ -17,7 +17,7 @@ report("`gevfit(by =)`, 10,000 sites of 80 maxima", time_ours(fit_gev),
        "loop of `SpatialExtremes::gevmle`", peer_seconds, "50 times")
 
 real <- nzchar(Sys.getenv("CLOUDBURST_DATA"))
-source("tools/ushcn-maxima.R", local = TRUE)
+source("inst/studies/ushcn-maxima.R", local = TRUE)
 stations <- if (real) {
   ushcn_maxima()
 } else {

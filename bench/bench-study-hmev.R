@@ -1,6 +1,6 @@
 # The whole simulation study of the hierarchical model: simulating, fitting and scoring.
 
-source("tools/hmev-simulation.R", local = TRUE)
+source("inst/studies/hmev-simulation.R", local = TRUE)
 seconds <- withr::with_options(list(cloudburst.threads = 2), {
   system.time(scores <- hmev_simulation())[["elapsed"]]
 })

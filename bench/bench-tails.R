@@ -2,7 +2,7 @@
 # gauge once, and runs optim() once for each fit, from a start that meets the tail's threshold.
 
 real <- nzchar(Sys.getenv("CLOUDBURST_DATA"))
-source("tools/hourly-gauges.R", local = TRUE)
+source("inst/studies/hourly-gauges.R", local = TRUE)
 rain <- if (real) {
   subset(hourly_gauges()$wet, prcp < 6.005 * 25.4, c(station, prcp))
 } else {
