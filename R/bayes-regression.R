@@ -162,7 +162,7 @@ simulate_draws.default <- function(fit, nsim, seed) simulate_records(fit, nsim, 
 #' @noRd
 predictor_draws <- function(fit, part, designs, rows, site = 1L) {
   design <- design_rows(designs[[part]], rows)
-  x <- design$x[rep_len(seq_len(nrow(design$x)), length(rows)), , drop = FALSE]
+  x <- full_design(design, length(rows))
   draws <- site_draws(fit, site)[, coefficient_parts(fit) == names(fit$parts)[part], drop = FALSE]
   tcrossprod(draws, x) + rep(rep_len(design$offset, length(rows)), each = nrow(draws))
 }

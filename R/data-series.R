@@ -83,9 +83,9 @@ order_series <- function(times, sites) {
   rows <- order(sites$site, clock, method = "radix")
   site <- sites$site[rows]
   clock <- clock[rows]
-  gaps <- diff(clock)
-  gaps[diff(site) != 0] <- NA
-  repeated <- which(gaps == 0)
+  last <- cumsum(tabulate(site))
+  series <- series_spacing(clock, c(0L, last[-length(last)]) + 1L, last, if (daily) 1 else 86400)
+  repeated <- if (!series$in_order) which(diff(clock) == 0 & diff(site) == 0)
   if (length(repeated)) {
     abort("The time ", format(times[rows[repeated[1]]]), " is repeated",
           naming_sites(list(sites = sites$keys), site[repeated[1]]), " (",
@@ -93,9 +93,7 @@ order_series <- function(times, sites) {
           if (is.null(sites$keys)) "For several stations give `by`; else keep" else "Keep",
           " one value for each time.")
   }
-  last <- cumsum(tabulate(site))
-  c(list(rows = rows, site = site),
-    series_spacing(clock, c(0L, last[-length(last)]) + 1L, last, if (daily) 1 else 86400))
+  c(list(rows = rows, site = site), series)
 }
 
 # The first row of each stretch in which all the columns stay the same.
@@ -164,9 +162,8 @@ allowed_missing <- function(max_missing, steps) {
 #' @noRd
 site_blocks <- function(series, calendar) {
   block <- findInterval(series$clock, calendar$edges)
-  ends <- cumsum(tabulate(series$site))
-  first <- block[c(1L, ends[-length(ends)] + 1L)]
-  counts <- block[ends] - first + 1L
+  first <- block[series$first]
+  counts <- block[series$last] - first + 1L
   site <- rep.int(seq_along(counts), counts)
   blocks <- sequence(counts, first)
   list(

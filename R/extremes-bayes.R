@@ -124,7 +124,7 @@ findAllMCMCpars <- function(x, burn.in = 499, qcov = NULL, ...) {
   each_draw <- function(values) matrix(values, nrow(draws), at$n, byrow = TRUE)
   predictor <- function(k) {
     design <- at$designs[[k]]
-    x <- design$x[rep_len(seq_len(nrow(design$x)), at$n), , drop = FALSE]
+    x <- full_design(design, at$n)
     offset <- if (any(owner == k)) design$offset else 0
     arrange(tcrossprod(draws[, owner == k, drop = FALSE], x) + each_draw(offset))
   }

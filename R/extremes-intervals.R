@@ -13,11 +13,13 @@ fevd_intervals <- function(fit, quantities, level, method, replicates = 502, bur
                            FUN = "mean", transform = identity) {
   if (method == "posterior") {
     draws <- fevd_draws(fit, burn.in)
-    centre <- function(quantities) {
-      summarise_draws_by(transform(fevd_values(fit, quantities, draws)), fit, burn.in, FUN)
-    }
     # The seed is fixed, so that a chain always gives the same limits.
     shifts <- rate_shifts(quantities$rate, nrow(draws), TRUE, c(0, 0))
+    centre <- function(quantities, values) {
+      # A GP's estimate is at its estimated rate.
+      if (!is.null(shifts)) values <- transform(fevd_values(fit, quantities, draws))
+      summarise_draws_by(values, fit, burn.in, FUN)
+    }
     return(replicate_intervals(fit, quantities, cbind(draws, shifts), level, centre, transform))
   }
   estimate <- fevd_values(fit, quantities, fevd_coefficients(fit, burn.in, FUN))[1, ]
@@ -50,13 +52,13 @@ fevd_intervals <- function(fit, quantities, level, method, replicates = 502, bur
 
 #' Percentile intervals, a share of the quantities at a time to bound the memory
 #' @param sets Matrix with a row for each set of coefficients.
-#' @param centre Function that gives the estimates of some quantities.
+#' @param centre Function of some quantities and their values, which gives their estimates.
 #' @noRd
 replicate_intervals <- function(fit, quantities, sets, level, centre, transform) {
   summarise <- function(quantities) {
     values <- transform(fevd_values(fit, quantities, sets))
     limits <- bootstrap_limits(values, level)
-    cbind(lower = limits$lower, estimate = centre(quantities), upper = limits$upper,
+    cbind(lower = limits$lower, estimate = centre(quantities, values), upper = limits$upper,
           error = apply(values, 2, stats::sd, na.rm = TRUE))
   }
   size <- quantity_count(quantities)

@@ -8,9 +8,6 @@ amount_unit.fevd <- function(fit) {
 #' @export
 period_unit.fevd <- function(fit) paste0(sub("s$", "", fit$period.basis), "s")
 
-# Such as " (mm)", or nothing.
-unit_in_brackets <- function(unit) if (isTRUE(nzchar(unit) && !is.na(unit))) paste0(" (", unit, ")")
-
 # The name that the script gave its values, with their unit unless that name states it.
 fevd_amount_label <- function(fit) {
   name <- fit$data.name[1]

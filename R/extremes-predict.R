@@ -78,8 +78,7 @@ simulate.fevd <- function(object, nsim = 1, seed = NULL, ...) {
   rows <- length(model$values)
   nsim <- check_count(nsim, upper = floor(most_values() / rows))
   draws <- with_seed(seed, evd_apply(model, "draw", numeric(rows * nsim)))
-  records <- split(draws, rep(seq_len(nsim), each = rows))
-  new_table(stats::setNames(records, paste0("sim_", seq_len(nsim))))
+  record_table(draws, nsim, identity)
 }
 
 #' @rdname predict.fevd

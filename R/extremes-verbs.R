@@ -113,8 +113,7 @@ return_level.fevd <- function(fit, period, newdata = NULL, level = 0.95, method 
 exceedance_prob.fevd <- function(fit, value, newdata = NULL, level = 0.95, method = NULL, ...) {
   check_dots_empty(...)
   fit <- check_fevd(fit)
-  if (missing(value)) abort("`value` is missing: give the levels whose probability you want.")
-  value <- check_numbers(value)
+  value <- check_values_asked(value)
   variates_at <- function(at, rows) {
     if (any(min(value) < at$threshold)) {
       warn("A `value` is below the threshold, where the model says nothing of the data.")

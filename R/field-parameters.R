@@ -108,8 +108,7 @@ complete_designs <- function(designs, held, count) {
       x = matrix(0, 1, 0),
       offset = if (name %in% c("smooth", "angle")) held[[name]] else log(held[[name]])
     )
-    list(x = take(design$x, rep_len(seq_len(nrow(design$x)), count)),
-         offset = rep_len(design$offset, count))
+    list(x = full_design(design, count), offset = rep_len(design$offset, count))
   })
 }
 

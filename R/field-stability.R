@@ -87,7 +87,7 @@ max_stability_test <- function(formula, data, site, time, block = NULL, B = 200,
 
   result <- run_engine(
     rust_max_stability,
-    observations = record$values, maxima = maxima, sites = sites, p = p, replicates = count,
+    observations = record$values, maxima = maxima, p = p, replicates = count,
     known = known, fit_scale = check_flag(fit_scale), seed = draw_seed(),
     .label = "Testing max-stability"
   )

@@ -98,6 +98,9 @@ covariate_names <- function(fit) {
   intersect(used, names(fit$data))
 }
 
+# The matrix with all its `rows`, where a design has one that holds for all.
+full_design <- function(design, rows) take(design$x, rep_len(seq_len(nrow(design$x)), rows))
+
 design_rows <- function(design, rows) {
   pick <- function(values) if (NROW(values) == 1) values else take(values, rows)
   picked <- list(x = pick(design$x), offset = pick(design$offset))

@@ -51,8 +51,17 @@ amount_label <- function(fit) {
   stem <- if (is.na(unit)) name else split_unit(name)$stem
   is_rain <- tolower(stem) %in% c("prcp", "precip", "rain", "rainfall", if (!is.na(unit)) "max")
   paste0(if (is_rain) "Rainfall" else if (nzchar(stem)) stem else "Amount",
-         if (!is.na(unit)) paste0(" (", unit, ")"))
+         unit_in_brackets(unit))
 }
+
+# Such as " (mm)", or nothing.
+unit_in_brackets <- function(unit) if (isTRUE(nzchar(unit) && !is.na(unit))) paste0(" (", unit, ")")
+
+#' Such as "Threshold (mm)", or the name alone where the unit is not known
+#' @param name String: a quantity in the response's unit.
+#' @param fit Any fit with a formula.
+#' @noRd
+name_with_unit <- function(name, fit) paste0(name, unit_in_brackets(amount_unit(fit)))
 
 #' What return periods count: `"years"`, `"seasons"`, `"months"`, or `"blocks"` of unknown length
 #' @param fit Any fit.

@@ -49,7 +49,7 @@ cf_time_axis <- function(values, units, calendar) {
   }
   if (length(months)) {
     months <- 12 * origin$year + origin$month - 1 + floor(values * months)
-    return(list(days = month_start(months %/% 12, months %% 12 + 1, kind), calendar = kind))
+    return(list(days = first_days(months, kind), calendar = kind))
   }
   start <- month_start(origin$year, origin$month, kind, origin$day) + origin$day - 1 + origin$clock
   list(days = start - origin$zone + values * each[[1]], calendar = kind, zone = origin$zone)

@@ -103,8 +103,7 @@ simulate.cloudburst_hmev <- function(object, nsim = 1, seed = NULL, ...,
   }
   values <- if (type == "counts") as.integer(found$counts) else
     found$largest + yearly_origins(object)
-  records <- split(values, rep(seq_len(nsim), each = years))
-  new_table(stats::setNames(records, paste0("sim_", seq_len(nsim))))
+  record_table(values, nsim, identity)
 }
 
 #' New records with the fitted years' covariates and missing days

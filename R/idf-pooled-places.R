@@ -47,7 +47,7 @@ idf_at.cloudburst_idf_pooled <- function(fit, tables) {
   })
   design <- new_designs(fit, take_rows(at$table, first))$size
   warn_beyond_covariates(fit, sites[intersect(names(sites), names(fixed))], "newdata")
-  x <- new_cases(design, seq_along(first), NULL, NULL)$x
+  x <- full_design(design, length(first))
   site_design <- x[, fit$pool$is_fixed, drop = FALSE]
   curves <- curves_at(fit, at$points[first, , drop = FALSE], at$gauge[first], site_design)
   list(fit = as_site_curves(fit, c(curves, list(sites = sites))), tables = tables)

@@ -77,8 +77,7 @@ simulate.cloudburst_idf <- function(object, nsim = 1, seed = NULL, ...) {
   fit <- at_gauges(object)
   nsim <- check_count(nsim, upper = floor(0.1 * most_values() / length(fit$rows)))
   draws <- with_seed(seed, simulated_maxima_of(fit, nsim))
-  records <- lapply(seq_len(nsim), function(k) in_data_order(fit, draws[, k]))
-  new_table(stats::setNames(records, paste0("sim_", seq_len(nsim))))
+  record_table(draws, nsim, function(values) in_data_order(fit, values))
 }
 
 #' The sum over durations of the Anderson-Darling statistic, for each site

@@ -35,7 +35,7 @@ has_two_durations <- function(fit) length(unique(fit$problem$duration)) == 2
 scaling_request <- function(fit) {
   problem <- fit$problem
   design <- problem$designs$size
-  x <- design$x[rep_len(seq_len(nrow(design$x)), length(problem$y)), -1, drop = FALSE]
+  x <- full_design(design, length(problem$y))[, -1, drop = FALSE]
   centre <- colMeans(x)
   x <- sweep(x, 2, centre)
   spread <- sqrt(colMeans(x^2))

@@ -98,8 +98,7 @@ simulate.cloudburst_mfgev <- function(object, nsim = 1, seed = NULL, copula = NU
     draws[own, ] <- dependent_maxima(lapply(parameters, `[`, own), object$problem$block[own],
                                      chosen, nsim, residuals[own])
   })
-  records <- lapply(seq_len(nsim), function(k) in_data_order(object, draws[, k]))
-  new_table(stats::setNames(records, paste0("sim_", seq_len(nsim))))
+  record_table(draws, nsim, function(values) in_data_order(object, values))
 }
 
 check_copula <- function(copula, dependence) {

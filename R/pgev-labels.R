@@ -1,14 +1,5 @@
 # Plain names for the quantities of the storm models, on axes and legends.
 
-#' Such as "Threshold (mm)", or the name alone where the unit is not known
-#' @param name String: a quantity in the response's unit.
-#' @param fit Any fit with a formula.
-#' @noRd
-name_with_unit <- function(name, fit) {
-  unit <- amount_unit(fit)
-  if (is.na(unit)) name else paste0(name, " (", unit, ")")
-}
-
 #' What coefficients such as `"rate:temp"` measure; intercepts keep their names
 #' @param term Character vector.
 #' @param sep String that goes before the unit.

@@ -1,7 +1,7 @@
 # Table 1 of Environment and Climate Change Canada's intensity-duration-frequency files.
 
 # For a format whose producer writes Latin-1, so that finding it is no news.
-latin_lines <- function(source) suppressMessages(source_lines(source))
+latin_lines <- function(source, most = Inf) suppressMessages(source_lines(source, most))
 
 is_eccc_idf <- function(text) {
   any(grepl("short\\s+duration\\s+rainfall\\s+intensity", fold_text(utils::head(text, 20))))

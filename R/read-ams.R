@@ -35,9 +35,8 @@ read_ams <- function(file, units = NULL, ..., encoding = NULL) {
   optional_choice(units, c("in", "mm"))
   tables <- lapply(unname(input_paths(file)), function(path) {
     source <- open_source(path, encoding)
-    lines <- latin_lines(source)
-    if (is_eccc_idf(lines$text)) {
-      return(read_eccc_lines(lines, units))
+    if (is_eccc_idf(latin_lines(source, 20)$text)) {
+      return(read_eccc_lines(latin_lines(source), units))
     }
     read_ams_lines(source_lines(source), units)
   })

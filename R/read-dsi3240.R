@@ -56,7 +56,7 @@ read_dsi3240 <- function(lines, options) {
 
 # A record covers its whole day, so each station's first and last days are listed to their ends.
 with_whole_end_days <- function(series) {
-  first <- which(starts_station(series$station))
+  first <- which(row_changes(series$station))
   last <- c(first[-1] - 1, length(series$time))
   rows <- c(first, last)
   is_first <- seq_along(rows) <= length(first)

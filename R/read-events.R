@@ -9,7 +9,7 @@
 summed_into_steps <- function(series, step, path, dry = TRUE) {
   series$time <- series$time %/% step
   series <- sorted_rain_series(series)
-  opens <- starts_station(series$station) | c(TRUE, diff(series$time) != 0)
+  opens <- row_changes(series$station) | c(TRUE, diff(series$time) != 0)
   sums <- rain_series_rows(series, which(opens))
   sums$prcp <- round(as.vector(rowsum(series$prcp, cumsum(opens))), 10)
   for (flag in c("mflag", "qflag")) {
@@ -17,7 +17,7 @@ summed_into_steps <- function(series, step, path, dry = TRUE) {
     sums[[flag]][cumsum(opens)[marked]] <- series[[flag]][marked]
   }
   if (dry) {
-    steps <- ifelse(c(starts_station(sums$station)[-1], TRUE), 1, c(diff(sums$time), 0))
+    steps <- ifelse(c(row_changes(sums$station)[-1], TRUE), 1, c(diff(sums$time), 0))
     check_row_count(sum(steps), path)
     unlisted <- sequence(steps) - 1
     sums <- rain_series_rows(sums, rep(seq_along(steps), steps))

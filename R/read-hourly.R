@@ -37,7 +37,7 @@ read_coop_days <- function(grid, options) {
 with_doubtful_hours <- function(series, path) {
   series <- sorted_rain_series(series)
   after_missing <- c(FALSE, utils::head(is.na(series$prcp), -1) & diff(series$time) == series$step)
-  doubtful <- which(after_missing & !starts_station(series$station) & series$prcp > 0)
+  doubtful <- which(after_missing & !row_changes(series$station) & series$prcp > 0)
   series$qflag[doubtful] <- "?"
   file_warn(path, "the file has no quality flags, so values that failed NOAA's checks remain. ",
             if (length(doubtful)) {
@@ -108,7 +108,7 @@ month_of_seconds <- function(time) {
 with_inferred_spells <- function(series, path) {
   coded <- is.na(series$prcp)
   month <- month_of_seconds(series$time)
-  new_station <- starts_station(series$station)
+  new_station <- row_changes(series$station)
   new_month <- new_station | c(TRUE, diff(month) != 0)
   run <- cumsum(new_month | c(TRUE, diff(coded) != 0))
   run_length <- tabulate(run)
@@ -136,7 +136,7 @@ with_inferred_spells <- function(series, path) {
 flags_between_hours <- function(series) {
   flag <- series$mflag
   n <- length(flag)
-  station <- cumsum(starts_station(series$station))
+  station <- cumsum(row_changes(series$station))
   unexplained <- flag == "M" | (is.na(series$prcp) & !flag %in% word_list("[ ] { } a A ,"))
   opens <- flag %in% c("[", "{", "a", ",") | (flag == "A" & is.na(series$prcp))
   closes <- flag %in% c("]", "}", "A", ",")
@@ -158,7 +158,7 @@ flags_between_hours <- function(series) {
 #' @param path String, for messages.
 #' @noRd
 with_unlisted_hours <- function(series, path) {
-  last <- c(starts_station(series$station)[-1], TRUE)
+  last <- c(row_changes(series$station)[-1], TRUE)
   hours <- ifelse(last, 1, c(diff(series$time), 0) / 3600)
   check_row_count(sum(hours), path)
   between <- flags_between_hours(series)

@@ -34,8 +34,6 @@ bind_rain_series <- function(pieces) {
   series
 }
 
-starts_station <- function(station) c(TRUE, station[-1] != station[-length(station)])
-
 is_one_ordered_station <- function(series) {
   !is.unsorted(series$time, strictly = TRUE) && length(run_starts(list(series$station))) == 1
 }

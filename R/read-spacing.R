@@ -77,7 +77,7 @@ guessed_stamp <- function(grid, stamps) {
 #' @noRd
 row_lengths <- function(grid, station, time, step, options) {
   sorted <- order(station, time, method = "radix")
-  opens <- starts_station(station[sorted])
+  opens <- row_changes(station[sorted])
   fresh <- opens | c(TRUE, diff(time[sorted]) > 0)
   rows <- sorted[fresh]
   first <- which(opens[fresh])

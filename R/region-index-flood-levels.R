@@ -23,11 +23,14 @@ place_parameters.cloudburst_region_lmoments <- function(fit, at) {
 #' @param fit An index-flood fit.
 #' @param gauge,error Vectors over places: the gauge, or else the standard error of the log index.
 #' @param p Number: the probability of exceedance.
-#' @param level Number.
+#' @param level Number, or `NA` for no limits.
 #' @return Matrix of the growth and its two limits, with a row for each place.
 #' @noRd
 growth_limits <- function(fit, gauge, error, p, level) {
   growth <- family_level(fit$distribution, fit$growth, p)
+  if (is.na(level)) {
+    return(cbind(rep(growth, length(gauge)), NA, NA))
+  }
   ratios <- family_level(fit$distribution, fit$replicates$growth, p) / growth
   limits <- function(index) {
     growth / pmax(stats::quantile(ratios * index, (1 + c(level, -level)) / 2, names = FALSE), 0)

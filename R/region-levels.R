@@ -67,15 +67,16 @@ return_level.cloudburst_region <- function(fit, period, newdata = NULL, level = 
 exceedance_prob.cloudburst_region <- function(fit, value, newdata = NULL, level = 0.95,
                                               method = NULL, ...) {
   check_dots_empty(...)
-  if (missing(value)) abort("`value` is missing: give the levels whose probability you want.")
-  value <- check_numbers(value)
+  value <- check_values_asked(value)
   region_answers(fit, newdata, list(value = value), value, "probability", level, method)
 }
 
 region_answers <- function(fit, newdata, shown, value, quantity, level, method) {
   level <- check_level(level)
   at <- region_cases(fit, newdata)
-  intervals <- place_intervals(fit, at, value, quantity, level)
+  # A level of NA asks for the estimates alone.
+  wanted <- if (identical(method, "none")) NA else level
+  intervals <- place_intervals(fit, at, value, quantity, wanted)
   answer_table(fit, at, at$table, shown, intervals, level, method)
 }
 
@@ -88,8 +89,7 @@ region_answers <- function(fit, newdata, shown, value, quantity, level, method) 
 #' @param level,method The user's arguments.
 #' @noRd
 answer_table <- function(fit, at, table, shown, intervals, level, method) {
-  rows <- rep(seq_len(nrow(table)), each = length(shown[[1]]))
-  table <- bind_columns(take_rows(table, rows), lapply(shown, rep_len, length(rows)), intervals)
+  table <- level_table(list(site = seq_len(nrow(table)), table = table), shown, intervals)
   table <- without_limits_if_none(table, region_method(method))
   like_places(at, labelled_levels(table, fit, level), names(shown))
 }

@@ -69,11 +69,10 @@ simulate.cloudburst_region <- function(object, nsim = 1, seed = NULL, ...) {
   scores <- with_seed(seed, run_engine(rust_region_storms, points = network$points,
                                        sharing = sharing, blocks = blocks * nsim,
                                        seed = draw_seed(), .label = "Simulating")$scores)
-  dim(scores) <- c(gauges * blocks, nsim)
   parameters <- row_distributions(object)
-  records <- lapply(seq_len(nsim), function(k) {
-    p <- stats::pnorm(-scores[problem$site + gauges * (problem$block - 1), k])
+  cell <- problem$site + gauges * (problem$block - 1)
+  record_table(scores, nsim, function(values) {
+    p <- stats::pnorm(-values[cell])
     in_data_order(object, family_level(object$distribution, parameters, p))
   })
-  new_table(stats::setNames(records, paste0("sim_", seq_len(nsim))))
 }

@@ -54,8 +54,6 @@ between_gauges_doubt <- function(x, site, block) {
   }
 }
 
-full_design <- function(design, rows) take(design$x, rep_len(seq_len(nrow(design$x)), rows))
-
 offsets <- function(designs, rows) {
   matrix(vapply(designs, function(design) rep_len(design$offset, rows), numeric(rows)), rows)
 }

@@ -21,9 +21,8 @@ exceedance_prob.cloudburst_ml <- function(fit, value, newdata = NULL, level = 0.
 
 #' @export
 period_unit.cloudburst_ml <- function(fit) {
-  if (!is.null(fit$problem$exposure)) "years" else
-    if (is_pooled(fit) && !has_sites(fit)) block_unit(fit, block = fit$problem$block) else
-      block_unit(fit, problem_sites(fit))
+  if (is_pooled(fit) && !has_sites(fit)) block_unit(fit, block = fit$problem$block) else
+    block_unit(fit, problem_sites(fit))
 }
 
 # Every scenario at every value, with the values varying fastest.

@@ -50,8 +50,7 @@ fit_heading <- function(fit) {
   single <- !has_sites(fit)
   dropped <- length(fit$na.action)
   c(
-    paste0(model_title(fit), " to ", deparse1(formula(fit)[[2]]),
-           if (!single) paste(" at", counted(site_count(fit), "site"))),
+    title_line(fit),
     formula_lines(fit),
     paste0(counted(sum(fit$nobs), "value"),
            if (dropped) paste0(" (", counted(dropped, "row"), " with missing values dropped)"),

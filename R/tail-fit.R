@@ -149,7 +149,7 @@ new_tail_fit <- function(fit, reasons) {
   if (!has_sites(fit)) fit$coefficients <- site_slice(fit$coefficients, 1L)
   fit$nobs <- fit$census$wet
   fit$status <- statuses[ifelse(colSums(verdict < 3) == 0, 3, 1 + (colSums(verdict == 2) > 0))]
-  fit$message <- ifelse(is.na(reasons), tail_messages(fit, verdict, p, family), reasons)
+  fit$message <- ifelse(is.na(reasons), tail_messages(fit, verdict, p), reasons)
   if (!has_sites(fit) && all(verdict == 3)) {
     abort("Cannot fit ", backticked(deparse1(fit$formulas[[1]][[2]])), ": ", fit$message, ".")
   }
@@ -164,7 +164,7 @@ poor_tail_error <- 0.2
 #' @param fit An unfinished tail fit.
 #' @param verdict Rust's codes, with a row for each `p` and `family` and a column for each site.
 #' @noRd
-tail_messages <- function(fit, verdict, p, family) {
+tail_messages <- function(fit, verdict, p) {
   at_levels <- function(flags, text) {
     sites <- which(colSums(flags) > 0)
     levels <- vapply(sites, function(site) toString(in_percent(unique(p[flags[, site]]))), "")

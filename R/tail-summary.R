@@ -39,8 +39,7 @@ tail_heading <- function(fit) {
             if (has_sites(fit)) " site-years" else " years")
   }
   c(
-    paste0(model_title(fit), " to ", deparse1(formula(fit)[[2]]),
-           if (has_sites(fit)) paste(" at", counted(site_count(fit), "site"))),
+    title_line(fit),
     paste0(counted(sum(as.double(fit$nobs)), "wet value"),
            if (dropped) paste0(" (", counted(dropped, "row"), " with missing values dropped)"),
            exposure),

@@ -65,4 +65,6 @@ grid_level <- function(data, ..., formula = pr ~ 1) {
   unname(terra::values(fits)[, "level_100"])
 }
 
+one_cell <- function(values) array(values, c(1, 1, length(values)))
+
 level_of <- function(y) return_level(gevfit(y ~ 1, data.frame(y)), 100, method = "none")$estimate

@@ -1,5 +1,4 @@
 maxima <- one_station()$max_mm[1:40]
-one_cell <- function(values) array(values, c(1, 1, length(values)))
 
 test_that("every spelling of a time unit gives the same moment", {
   noon <- plain_time_axis(as.Date("2000-01-15"))$days + 0.5

@@ -1,7 +1,6 @@
 record <- simulated_daily[1:7305, ]
 record$prcp[c(100, 3000:3003)] <- NA
 days <- as.double(record$date - as.Date("1950-01-01"))
-one_cell <- function(values) array(values, c(1, 1, length(values)))
 
 test_that("durations and seasons give block_maxima()'s maxima, across slabs and files", {
   skip_without_grids()

@@ -30,7 +30,7 @@ fn rust_resolution(request: List) -> List {
     })
 }
 
-/// The `first` and `last` row of each run that lacks its dry steps, within the `piece` of the
+/// The `first` and `last` row of each run that lacks its dry steps, within the piece of the
 /// series that holds it. A piece has its own `first` and `last` row, and `step`.
 #[extendr]
 fn rust_wet_only(request: List) -> List {
@@ -39,17 +39,15 @@ fn rust_wet_only(request: List) -> List {
             Series { clock: request.numbers("clock")?, values: request.numbers("values")? };
         let (firsts, lasts) = (request.integers("first")?, request.integers("last")?);
         let (steps, day) = (request.numbers("step")?, request.number("day")?);
-        let mut columns: [Vec<i32>; 3] = Default::default();
+        let (mut first, mut last) = (Vec::new(), Vec::new());
         for (piece, &step) in steps.iter().enumerate() {
-            for rows in
-                series.wet_only(firsts[piece] as usize - 1..lasts[piece] as usize, step, day)
-            {
-                let values = [piece + 1, rows.start + 1, rows.end];
-                columns.iter_mut().zip(values).for_each(|(all, one)| all.push(one as i32));
+            let own = firsts[piece] as usize - 1..lasts[piece] as usize;
+            for rows in series.wet_only(own, step, day) {
+                first.push(rows.start as i32 + 1);
+                last.push(rows.end as i32);
             }
         }
-        let [piece, first, last] = columns;
-        Ok(list!(piece = piece, first = first, last = last))
+        Ok(list!(first = first, last = last))
     })
 }
 

@@ -83,6 +83,7 @@ fn rust_rate_shifts(request: List) -> List {
 }
 
 /// What simulating at one value of the nuisance parameter shows.
+#[derive(Clone, Copy)]
 struct Trial {
     nuisance: f64,
     truth: f64,
@@ -145,12 +146,14 @@ fn root_near(request: &Fields, excess: impl Fn(f64) -> f64, start: f64) -> Outco
 fn rust_fevd_inversion(request: List) -> List {
     respond(&request, |request, runner| {
         let quantity = &quantities(request, &Problem::new(request)?)?[0];
-        let (values, trials) = (request.numbers("values")?, RefCell::new(Vec::new()));
+        let (values, trials) = (request.numbers("values")?, RefCell::new(Vec::<Trial>::new()));
         let stopped: RefCell<Option<Refusal>> = RefCell::new(None);
         let studentised = usize::from(request.has("error"));
         let share_at = |value: f64| {
             if stopped.borrow().is_none() {
-                match Trial::new(request, runner, quantity, value) {
+                // Every trial has the same seed, so a value that comes again needs no new refits.
+                let known = trials.borrow().iter().find(|trial| trial.nuisance == value).copied();
+                match known.map_or_else(|| Trial::new(request, runner, quantity, value), Ok) {
                     Ok(trial) => {
                         let share = trial.shares[studentised];
                         trials.borrow_mut().push(trial);

@@ -5,7 +5,6 @@ use cloudburst_core::inference::Interval;
 use cloudburst_core::models::region::{
     Censoring, Life, Matrix3, Parameters, Region, regional_summary, upper_root,
 };
-use cloudburst_core::parallel;
 use extendr_api::prelude::*;
 
 use super::{array, columns, indices};
@@ -21,19 +20,17 @@ fn rust_region_scores(request: List) -> List {
         let covariances = columns::<9>(request, "covariance")?;
         let [lower, upper] = array(request, "censoring")?;
         let censoring = Censoring { lower, upper };
-        let sites = runner.run(means.len(), 500.0 * y.len() as f64, || {
-            parallel::map(means.len(), |site| {
-                let mean = Parameters::from(means[site]);
-                let root = upper_root(&Matrix3::from_column_slice(&covariances[site]));
-                let score = |row: usize| -> [f64; 3] {
-                    let at = mean + Parameters::from(shifts[row]);
-                    censoring.mean_score(y[row], &at, &root).into()
-                };
-                let scores: Vec<f64> = (starts[site]..starts[site + 1]).flat_map(score).collect();
-                let information = censoring.information(&mean);
-                parallel::advance(1);
-                (scores, information, information.try_inverse().unwrap_or(information * f64::NAN))
-            })
+        let cost = 500.0 * y.len() as f64 / means.len().max(1) as f64;
+        let sites = runner.map(means.len(), cost, |site| {
+            let mean = Parameters::from(means[site]);
+            let root = upper_root(&Matrix3::from_column_slice(&covariances[site]));
+            let score = |row: usize| -> [f64; 3] {
+                let at = mean + Parameters::from(shifts[row]);
+                censoring.mean_score(y[row], &at, &root).into()
+            };
+            let scores: Vec<f64> = (starts[site]..starts[site + 1]).flat_map(score).collect();
+            let information = censoring.information(&mean);
+            (scores, information, information.try_inverse().unwrap_or(information * f64::NAN))
         })?;
         Ok(list!(
             scores = with_na(sites.iter().flat_map(|site| site.0.iter().copied())),
@@ -54,21 +51,18 @@ fn rust_region_levels(request: List) -> List {
         let (covariances, values) =
             (columns::<9>(request, "covariance")?, request.numbers("value")?);
         let (width, levels) = (request.number("width")?, request.flag("levels")?);
-        let cost = 3e4 * (values.len() * stages.len() / covariances.len().max(1)) as f64;
-        let found = runner.run(values.len(), cost, || {
-            parallel::map(values.len(), |k| {
-                let life = Life {
-                    stages: &stages[starts[lives[k]]..starts[lives[k] + 1]],
-                    covariance: Matrix3::from_column_slice(&covariances[lives[k]]),
-                };
-                parallel::advance(1);
-                let known = life.stages.iter().flat_map(|stage| &stage.0).chain(&life.covariance);
-                match known.sum::<f64>() + values[k] {
-                    sum if sum.is_nan() => Interval::without_limits(f64::NAN),
-                    _ if levels => life.level(values[k], width),
-                    _ => life.exceedance(values[k], width),
-                }
-            })
+        let cost = 3e4 * stages.len() as f64 / covariances.len().max(1) as f64;
+        let found = runner.map(values.len(), cost, |k| {
+            let life = Life {
+                stages: &stages[starts[lives[k]]..starts[lives[k] + 1]],
+                covariance: Matrix3::from_column_slice(&covariances[lives[k]]),
+            };
+            let known = life.stages.iter().flat_map(|stage| &stage.0).chain(&life.covariance);
+            match known.sum::<f64>() + values[k] {
+                sum if sum.is_nan() => Interval::without_limits(f64::NAN),
+                _ if levels => life.level(values[k], width),
+                _ => life.exceedance(values[k], width),
+            }
         })?;
         let column = |value: fn(&Interval) -> f64| with_na(found.iter().map(value));
         Ok(list!(
@@ -120,12 +114,8 @@ fn rust_region_simulate(request: List) -> List {
             reach: request.number("reach")?,
         };
         let (count, seed) = (request.count("count")?, request.seed()?);
-        let drawn = runner.run(count, 40.0 * (count * blocks.len()) as f64, || {
-            parallel::map(count, |k| {
-                parallel::advance(1);
-                region.draw(&mut seed.child(k).stream())
-            })
-        })?;
+        let draw = |k: usize| region.draw(&mut seed.child(k).stream());
+        let drawn = runner.map(count, 40.0 * blocks.len() as f64, draw)?;
         Ok(list!(regions = with_na(drawn.into_iter().flatten())))
     })
 }

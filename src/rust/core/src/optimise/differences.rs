@@ -32,6 +32,20 @@ pub fn central_differences(
     value
 }
 
+/// Adds a cheap function's derivatives to an objective's, and returns its value.
+pub fn add_differences(
+    function: &dyn Fn(&[f64]) -> f64,
+    x: &[f64],
+    gradient: &mut [f64],
+    hessian: &mut DMatrix<f64>,
+) -> f64 {
+    let (mut slope, mut curvature) = (gradient.to_vec(), hessian.clone());
+    let value = central_differences(function, x, &vec![2e-5; x.len()], &mut slope, &mut curvature);
+    gradient.iter_mut().zip(slope).for_each(|(entry, slope)| *entry += slope);
+    *hessian += curvature;
+    value
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

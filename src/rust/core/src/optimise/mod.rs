@@ -4,10 +4,10 @@ mod differences;
 mod newton;
 mod roots;
 
-pub use differences::central_differences;
+pub use differences::{add_differences, central_differences};
 use nalgebra::DMatrix;
 pub use newton::{Minimum, newton, newton_for_estimate, newton_within};
-pub use roots::find_root;
+pub use roots::{find_root, find_root_among};
 
 /// A smooth function to minimise, on a scale where a change of 1 is large.
 pub trait Objective {

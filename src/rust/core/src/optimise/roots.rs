@@ -28,6 +28,21 @@ pub fn find_root(
     result.state.param.filter(|_| converged)
 }
 
+/// Where a rising `function` reaches 0 among `nodes`; infinite if that is beyond them.
+pub fn find_root_among(
+    function: impl Fn(f64) -> f64,
+    nodes: &[f64],
+    tolerance: f64,
+) -> Option<f64> {
+    let mut values = nodes.iter().map(|&node| function(node)).enumerate();
+    match values.find(|(_, value)| *value >= 0.0 || value.is_nan()) {
+        None => Some(f64::INFINITY),
+        Some((_, value)) if value.is_nan() => None,
+        Some((0, _)) => Some(f64::NEG_INFINITY),
+        Some((k, _)) => find_root(&function, nodes[k - 1], nodes[k], tolerance),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

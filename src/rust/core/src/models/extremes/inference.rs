@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 
 use super::{Criterion, Quantity};
 use crate::inference::{Profile, Side, Target};
-use crate::optimise::{Bounds, Objective, central_differences, find_root, newton};
+use crate::optimise::{Bounds, Objective, add_differences, find_root_among, newton};
 
 /// Of the spring that holds a quantity at a point of its profile, for each squared standard error.
 const STIFFNESS: f64 = 400.0;
@@ -21,11 +21,7 @@ struct Pulled<'a, 'c>(&'a mut Criterion<'c>, Target<'a>);
 impl Objective for Pulled<'_, '_> {
     fn evaluate(&mut self, x: &[f64], gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
         let value = self.0.evaluate(x, gradient, hessian);
-        let (mut slope, mut curvature) = (gradient.to_vec(), hessian.clone());
-        let pull = central_differences(self.1, x, &vec![2e-5; x.len()], &mut slope, &mut curvature);
-        gradient.iter_mut().zip(slope).for_each(|(entry, slope)| *entry += slope);
-        *hessian += curvature;
-        value + pull
+        value + add_differences(self.1, x, gradient, hessian)
     }
 }
 
@@ -80,13 +76,7 @@ impl<'a> Inference<'a> {
             let own = Quantity::Level { at: at.clone(), base: None, row: *row, variate };
             this.borrow_mut().limit(&own, other, cutoff) - level
         };
-        let mut excesses = VARIATES.into_iter().map(excess).enumerate();
-        match excesses.find(|(_, excess)| *excess >= 0.0 || excess.is_nan()) {
-            None => Some(f64::INFINITY),
-            Some((_, excess)) if excess.is_nan() => None,
-            Some((0, _)) => Some(f64::NEG_INFINITY),
-            Some((k, _)) => find_root(excess, VARIATES[k - 1], VARIATES[k], 1e-7),
-        }
+        find_root_among(excess, &VARIATES, 1e-7)
     }
 
     /// The profile log-likelihood at each of `values`, which rise; NaN where there is none.

@@ -1,5 +1,7 @@
 //! A learnt field, and its value at any place from the nearest sites.
 
+use std::sync::OnceLock;
+
 use nalgebra::DVector;
 
 use super::covariance::{Estimates, Kernel};
@@ -50,7 +52,7 @@ pub struct Predictor<'a> {
     estimates: Estimates<'a>,
     field: &'a Field,
     tree: Tree<'a>,
-    neighbours: usize,
+    neighbours: OnceLock<usize>,
 }
 
 pub fn trusted_sites(aside: &[f64]) -> Vec<usize> {
@@ -59,16 +61,23 @@ pub fn trusted_sites(aside: &[f64]) -> Vec<usize> {
 
 impl<'a> Predictor<'a> {
     pub fn new(estimates: Estimates<'a>, field: &'a Field) -> Self {
-        let (points, trusted) = (estimates.network.points, trusted_sites(&field.aside));
-        let tree = Tree::new(points, &trusted);
-        let changes_fast = |&&site: &&usize| {
-            let near = tree.nearest(&points[site], FEW_NEIGHBOURS, |_| true);
-            let between = |other: usize| field.kernel.between(&points[site], &points[other]);
-            between(site) - between(near[near.len() - 1]) > estimates.variances[site]
-        };
-        let fast = trusted.iter().filter(changes_fast).count();
-        let neighbours = if 2 * fast > trusted.len() { FEW_NEIGHBOURS } else { MANY_NEIGHBOURS };
-        Self { estimates, field, tree, neighbours }
+        let tree = Tree::new(estimates.network.points, &trusted_sites(&field.aside));
+        Self { estimates, field, tree, neighbours: OnceLock::new() }
+    }
+
+    /// How many sites inform a prediction. Learning never asks, so it is found on first use.
+    fn neighbours(&self) -> usize {
+        let Self { estimates, field, tree, .. } = self;
+        *self.neighbours.get_or_init(|| {
+            let (points, trusted) = (estimates.network.points, trusted_sites(&field.aside));
+            let changes_fast = |&&site: &&usize| {
+                let near = tree.nearest(&points[site], FEW_NEIGHBOURS, |_| true);
+                let between = |other: usize| field.kernel.between(&points[site], &points[other]);
+                between(site) - between(near[near.len() - 1]) > estimates.variances[site]
+            };
+            let fast = trusted.iter().filter(changes_fast).count();
+            if 2 * fast > trusted.len() { FEW_NEIGHBOURS } else { MANY_NEIGHBOURS }
+        })
     }
 
     /// The trusted sites nearest to a site, without it.
@@ -98,7 +107,7 @@ impl<'a> Predictor<'a> {
     /// The field at a place with these covariates, which may be that of a `site`.
     pub fn at(&self, place: &Point, covariates: &[f64], site: Option<usize>) -> Option<Prediction> {
         let Self { estimates, field, .. } = self;
-        let mut near = self.tree.nearest(place, self.neighbours, |other| Some(other) != site);
+        let mut near = self.tree.nearest(place, self.neighbours(), |other| Some(other) != site);
         let roughness =
             site.map_or_else(|| self.roughness_at(place, &near), |s| field.roughness[s]);
         let kernel = field.kernel.locally(roughness);

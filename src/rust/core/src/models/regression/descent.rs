@@ -3,9 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::{Likelihood, SCALE, SHAPE, ScaleLink};
-use crate::optimise::{
-    Bounds, Minimum, Objective, central_differences, newton, newton_for_estimate,
-};
+use crate::optimise::{Bounds, Minimum, Objective, add_differences, newton, newton_for_estimate};
 
 pub(super) const FIRST_SHAPE: f64 = 0.1;
 
@@ -38,13 +36,8 @@ impl Objective for Penalised<'_> {
         if !value.is_finite() {
             return value;
         }
-        let (mut slope, mut curvature) = (gradient.to_vec(), hessian.clone());
         let penalty = |x: &[f64]| self.1(&self.0.scaling.coefficients(x));
-        let added =
-            central_differences(&penalty, x, &vec![2e-5; x.len()], &mut slope, &mut curvature);
-        gradient.iter_mut().zip(slope).for_each(|(entry, slope)| *entry += slope);
-        *hessian += curvature;
-        value + added
+        value + add_differences(&penalty, x, gradient, hessian)
     }
 }
 

@@ -8,7 +8,7 @@ use super::peak::Peak;
 use super::{Blocks, Calibration, Likelihood, Model, SHAPE, Sample};
 use crate::distributions::{gumbel_exceedance, gumbel_variate};
 use crate::inference::{Interval, Limit, Percentiles, Side, Target, percentile_interval};
-use crate::optimise::find_root;
+use crate::optimise::find_root_among;
 
 /// A probability beyond these Gumbel variates takes the cut-offs of the nearer one.
 const CALIBRATED_VARIATES: [f64; 2] = [-2.0, 12.0];
@@ -188,12 +188,6 @@ impl<'a> Uncertainty<'a> {
             let gap = |set: &[f64]| model.maximum(0, set).at_gumbel(variate) - value(set);
             this.borrow_mut().limit(&gap, None, other, side).map_or(f64::NAN, |limit| limit.value)
         };
-        let mut excesses = VARIATES.iter().map(|&variate| excess(variate)).enumerate();
-        match excesses.find(|(_, excess)| *excess >= 0.0 || excess.is_nan()) {
-            None => Some(f64::INFINITY),
-            Some((_, excess)) if excess.is_nan() => None,
-            Some((0, _)) => Some(f64::NEG_INFINITY),
-            Some((k, _)) => find_root(excess, VARIATES[k - 1], VARIATES[k], 1e-7),
-        }
+        find_root_among(excess, &VARIATES, 1e-7)
     }
 }
