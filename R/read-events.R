@@ -36,11 +36,33 @@ summed_into_steps <- function(series, step, path, dry = TRUE) {
 #' @param options List of `read_rain()`'s arguments, with the file's `label`.
 #' @noRd
 read_tip_counter <- function(grid, options) {
-  column <- grid$columns$value[1]
-  grid <- without_footer(grid, grid$columns$time, column)
+  grid <- without_footer(grid, grid$columns$time, grid$columns$value[1])
   options$last_year <- options$last_year %||% as.integer(format(Sys.Date(), "%Y"))
   stamps <- grid_stamps(grid, grid$columns$time, c(options, subsecond = TRUE))
-  time <- 86400 * stamps$days + stamps$seconds
+  time <- 86400 * stamps$days + stamps$seconds + stamps$shift
+  station <- grid_stations(grid, grid$columns$station, options$label)
+  warn_of_respelled_stations(unique(station), grid$path)
+  series <- bind_rain_series(lapply(split(seq_along(time), station), function(rows) {
+    station_tips(grid_rows(grid, rows), station[rows[1]], time[rows], options)
+  }))
+  series$zone <- stamps$zone
+  if (is.finite(options$step %||% NA)) {
+    return(summed_into_steps(series, options$step, grid$path))
+  }
+  wet <- which(series$prcp > 0)
+  if (!length(wet)) file_abort(grid$path, "this log has no tips. `step` gives its dry steps.")
+  file_inform(grid$path, "each row is a tip of the bucket. For a regular series, which maxima and ",
+              "models need, give `step`, such as \"5 min\".")
+  without_repeats(rain_series_rows(series, wet), "sum")
+}
+
+#' The rain at each row of one station's log
+#' @param grid,options As above, with that station's rows alone.
+#' @param station String.
+#' @param time Numeric vector: each row's seconds.
+#' @noRd
+station_tips <- function(grid, station, time, options) {
+  column <- grid$columns$value[1]
   if (all(diff(time) <= 0)) {
     grid <- grid_rows(grid, rev(seq_along(time)))
     time <- rev(time)
@@ -52,14 +74,7 @@ read_tip_counter <- function(grid, options) {
   if (!length(logged)) file_abort(grid$path, "this log has no counts.")
   tips <- replace(numeric(length(time)), logged, tips_from_counts(counts[logged], grid$path))
   prcp <- round(tips * tip_depth(grid, column, options), 10)
-  series <- new_rain_series(options$label, time, prcp, daily = FALSE, step = NA_real_)
-  if (is.finite(options$step %||% NA)) {
-    return(summed_into_steps(series, options$step, grid$path))
-  }
-  if (!any(tips > 0)) file_abort(grid$path, "this log has no tips. `step` gives its dry steps.")
-  file_inform(grid$path, "each row is a tip of the bucket. For a regular series, which maxima and ",
-              "models need, give `step`, such as \"5 min\".")
-  without_repeats(rain_series_rows(series, which(tips > 0)), "sum")
+  new_rain_series(station, time, prcp, daily = FALSE, step = NA_real_)
 }
 
 # Some exports give each row's own rain. A count that falls now and then was started afresh.

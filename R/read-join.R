@@ -90,7 +90,7 @@ on_one_clock <- function(pieces, stations) {
   zone <- vapply(pieces, function(series) if (series$daily) Inf else series$zone %||% Inf, 0)
   shift <- ifelse(is.finite(zone), gauge_least(zone) - zone, 0)
   for (i in which(late | shift != 0)) {
-    pieces[[i]]$ends <- pieces[[i]]$ends + shift[i] - late[i] * pieces[[i]]$step
+    pieces[[i]]$ends <- pieces[[i]]$ends + shift[i] - if (late[i]) pieces[[i]]$step else 0
     if (late[i]) pieces[[i]]$reading <- sub("as the start", "as the end", pieces[[i]]$reading)
   }
   pieces

@@ -25,3 +25,26 @@ test_that("a SWMM file asks for its unit, and `step` restores its dry steps", {
   expect_refusal(rain_from_lines(lines, units = "mm", step = "hour"), "at most 15 min")
   expect_refusal(rain_from_lines(c(lines, "077 2021 3"), units = "mm"), "line 5")
 })
+
+test_that("each station in a log keeps its own count", {
+  lines <- c("station,time,tips", "B,2021-03-01 01:50,1", "A,2021-03-01 01:51,100",
+             "B,2021-03-01 01:55,2", "A,2021-03-01 01:54,103")
+  for (step in list(NULL, 1)) {
+    rain <- rain_from_lines(lines, bucket = 0.2, value = "tips", station = "station", step = step)
+    expect_identical(rain$prcp[order(rain$station)], c(0.6, 0.2))
+    expect_setequal(rain$station, c("A", "B"))
+  }
+})
+
+test_that("tips with offsets from UTC are put on standard time, in one file or two", {
+  log_file <- function(times) lines_file("time,tips", paste0(times, ",", seq_along(times)))
+  tip_times <- function(files) clock_text(quiet_rain(files, bucket = 0.2, value = "tips")$time)
+  winter <- c("2021-03-28 01:50:00+01:00", "2021-03-28 01:55:00+01:00")
+  summer <- c("2021-03-28 03:05:00+02:00", "2021-03-28 03:10:00+02:00")
+  expect_identical(tip_times(log_file(c(winter, summer))),
+                   paste("2021-03-28", c("01:55", "02:05", "02:10")))
+  expect_identical(tip_times(c(weir = log_file(winter), weir = log_file(summer))),
+                   paste("2021-03-28", c("01:55", "02:10")))
+  autumn <- c("2021-10-31 02:55:00+02:00", "2021-10-31 02:05:00+01:00")
+  expect_identical(tip_times(log_file(autumn)), "2021-10-31 02:05")
+})
