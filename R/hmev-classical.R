@@ -121,7 +121,10 @@ model_title.cloudburst_mev <- function(fit) {
 #' @export
 site_fit.cloudburst_mev <- function(fits, site) {
   fit <- site_record(fits, site)
-  if (!is.null(fit$bootstrap)) fit$bootstrap <- site_bootstrap(fit$bootstrap, site)
+  if (!is.null(fit$bootstrap)) {
+    # Levels draw the replicates again, from the stream of the site's place among the others.
+    fit$bootstrap <- c(site_bootstrap(fit$bootstrap, site), list(first = site - 1L))
+  }
   fit
 }
 
@@ -132,7 +135,7 @@ mev_tail_table <- function(fit, shown, values, quantity, newdata, level, B, meth
   if (B > 0) warn_about_mev_bias(fit)
   seed <- if (attached) fit$bootstrap$seed else if (B > 0) draw_seed() else c(0, 0)
   drawn_tail_table(fit, shown, values, quantity, newdata, level, "first",
-                   list(replicates = B, seed = seed))
+                   list(replicates = B, seed = seed, first = if (attached) fit$bootstrap$first))
 }
 
 warn_about_mev_bias <- function(fit) {

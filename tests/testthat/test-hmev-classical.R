@@ -63,6 +63,17 @@ test_that("the coefficients' replicates are those of resampled years", {
   expect_identical(dim(vcov(two)), c(3L, 3L, 2L))
 })
 
+test_that("a picked site keeps the replicates behind its limits", {
+  withr::local_seed(1)
+  two <- mevfit(prcp ~ 1, rbind(cbind(record, id = 1), cbind(record, id = 2)), ~date, "smev",
+                by = ~id)
+  boot <- bootfit(two, 100)
+  upper <- function(fit) {
+    suppressWarnings(return_level(fit, 100), classes = "cloudburst_narrow_interval")$upper
+  }
+  expect_identical(c(upper(boot[[1]]), upper(boot[[2]])), upper(boot))
+})
+
 test_that("MEV results name the unit where it is known, and the years", {
   days <- transform(record, rain_in = prcp / 25.4, depth = prcp)
   fit <- mevfit(rain_in ~ 1, days, ~date, "smev", threshold = 0.01)

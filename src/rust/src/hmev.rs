@@ -189,7 +189,10 @@ fn site_mev(
     let method =
         if request.text("method")? == "smev" { MevMethod::Simplified } else { MevMethod::Yearly };
     let (replicates, seed) = (request.count("replicates")?, request.seed()?);
-    Ok(move |site: usize| Mev::new(&records[site], method, censor, replicates, seed.child(site)))
+    let first = request.count("first").unwrap_or(0);
+    Ok(move |site: usize| {
+        Mev::new(&records[site], method, censor, replicates, seed.child(first + site))
+    })
 }
 
 pub fn mev_sites(request: &Fields) -> Outcome<Sites> {
