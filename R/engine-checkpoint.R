@@ -33,6 +33,29 @@ read_whole <- function(path) {
   if (is.list(stored) && identical(stored$checksum, checksum(stored$value))) stored$value
 }
 
+# The path of checkpoint.rds, in a folder that now exists.
+checkpoint_file <- function(folder) {
+  check_string(folder, "checkpoint")
+  if (!dir.exists(folder) && !dir.create(folder, showWarnings = FALSE, recursive = TRUE)) {
+    refuse("checkpoint", "a folder that exists or can be made", folder)
+  }
+  file.path(folder, "checkpoint.rds")
+}
+
+#' A seed for drawing a run's input, which a checkpoint must find the same when it is resumed
+#' @param folder The user's `checkpoint`, or `NULL`.
+#' @noRd
+input_seed <- function(folder) {
+  seed <- draw_seed()
+  if (is.null(folder)) {
+    return(seed)
+  }
+  is_begun <- file.exists(checkpoint_file(folder))
+  path <- file.path(folder, "input-seed.rds")
+  if (!is_begun) write_whole(seed, path)
+  (if (file.exists(path)) read_whole(path)) %||% seed
+}
+
 #' Start a checkpoint, or take up the one that this same run left
 #' @param folder The user's `checkpoint`.
 #' @param identity Any value without environments that determines the run's result, bar its seed.
@@ -42,11 +65,7 @@ read_whole <- function(path) {
 #' @return The `folder` and `run`, the `size` and `seed` to use, and whether it `is_former`.
 #' @noRd
 open_checkpoint <- function(folder, identity, size, seed, former = NULL) {
-  check_string(folder, "checkpoint")
-  if (!dir.exists(folder) && !dir.create(folder, showWarnings = FALSE, recursive = TRUE)) {
-    refuse("checkpoint", "a folder that exists or can be made", folder)
-  }
-  path <- file.path(folder, "checkpoint.rds")
+  path <- checkpoint_file(folder)
   wanted <- list(format = checkpoint_format, input = checksum(identity), size = size, seed = seed)
   if (!is.null(former) && !identical(former, identity)) wanted$likeness <- checksum(former)
   if (!file.exists(path)) write_whole(wanted, path)

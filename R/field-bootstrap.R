@@ -92,9 +92,10 @@ resample_fields <- function(fits, count, type, block, checkpoint) {
                 problem = fits[[1]]$problem, models = models, source = scheme$source,
                 block = scheme$block, stratum = scheme$stratum, seed = draw_seed(),
                 checkpoint = checkpoint, .label = "Bootstrapping")
-    do.call(run_chunks, c(job, if (!plain) list(keeps_variance = TRUE)))
+    c(list(plain = plain), do.call(run_chunks, c(job, if (!plain) list(keeps_variance = TRUE))))
   }
   result <- run_or_resume_plain(run, type != "block", "type = \"unadjusted_block\"")
+  if (result$plain && type == "block") type <- "unadjusted_block"
   status <- matrix(field_states$status[result$state], length(fits))
   x <- matrix(result$x, sum(sizes), count)
   loglik <- replace(matrix(result$loglik, length(fits)), status == "failed", NA)

@@ -146,14 +146,14 @@ bootfit.cloudburst_pot <- function(fit, B = 500, type = NULL, ..., checkpoint = 
 #' @export
 gof_test.cloudburst_pot <- function(fit, B = 999, ..., checkpoint = NULL) {
   check_dots_empty(...)
-  result <- run_replicates(unrounded_peaks(fit), rust_peak_goodness_of_fit, B,
+  result <- run_replicates(unrounded_peaks(fit, checkpoint), rust_peak_goodness_of_fit, B,
                            c("as_large", "refitted"), checkpoint = checkpoint,
                            .label = "Testing the fit")
   result$statistic <- result$statistic[seq_len(site_count(fit))]
   gof_result(fit, result, B)
 }
 
-unrounded_peaks <- function(fit) {
+unrounded_peaks <- function(fit, checkpoint) {
   years <- fit$series$resolution
   if (is.null(years)) {
     return(fit)
@@ -161,7 +161,7 @@ unrounded_peaks <- function(fit) {
   year <- match(problem_sites(fit) * 1e4 + fit$problem$year, years$site * 1e4 + years$year)
   rounding <- take_rows(years, year)
   rounding$step <- rounding$step * fit$problem$count
-  refit_unrounded(fit, rounding, peak_sizes(fit))
+  refit_unrounded(fit, rounding, peak_sizes(fit), checkpoint)
 }
 
 # Each fit merges the steps that its own covariates do not tell apart, so to compare the designs

@@ -18,6 +18,7 @@ bootfit.cloudburst_ml <- function(fit, B = 500, type = NULL, ..., strata = 3,
     )
   }
   result <- run_or_resume_plain(run, type != "block", "type = \"unadjusted_block\"")
+  if (result$source$scheme == "block") type <- "unadjusted_block"
   if (choose_start || type == "unadjusted_block") result$source <- NULL
   if (!choose_start) result$mf_start <- NULL
   attach_replicates(fit, result, type)

@@ -15,7 +15,7 @@ gof_test.cloudburst_ml <- function(fit, B = 999, ..., checkpoint = NULL, resolut
     if (plain) {
       return(run(fit))
     }
-    unrounded <- unrounded_maxima(fit, resolution)
+    unrounded <- unrounded_maxima(fit, resolution, checkpoint)
     if (any_copula) run(unrounded, any_copula = TRUE) else run(unrounded)
   }, identical(resolution, 0) && !any_copula,
   paste0("resolution = 0", if (is_pooled(fit)) ", copula = \"gaussian\""))

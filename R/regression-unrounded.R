@@ -6,9 +6,10 @@
 #' @param rounding Data frame of the `step` and `origin` of each row of its problem; a step of 0
 #'   leaves the row alone.
 #' @param parameters List of each row's `location`, `scale` and `shape`.
+#' @param checkpoint The user's argument.
 #' @return The fit itself if no step is coarse enough to matter.
 #' @noRd
-refit_unrounded <- function(fit, rounding, parameters) {
+refit_unrounded <- function(fit, rounding, parameters, checkpoint) {
   rows <- which(rounding$step > 0.05 * parameters$scale)
   if (!length(rows)) {
     return(fit)
@@ -18,7 +19,8 @@ refit_unrounded <- function(fit, rounding, parameters) {
     rust_draw_unrounded,
     y = fit$problem$y[rows] - origin, step = rounding$step[rows],
     location = parameters$location[rows] - origin, scale = parameters$scale[rows],
-    shape = parameters$shape[rows], peaks = !is.null(fit$problem$exposure), seed = draw_seed()
+    shape = parameters$shape[rows], peaks = !is.null(fit$problem$exposure),
+    seed = input_seed(checkpoint)
   )$y
   refit <- fit_problem(fit$problem, coefficient_labels(fit))
   fit$coefficients[] <- ifelse(is.na(fit$coefficients), NA, refit$coefficients)
@@ -26,9 +28,9 @@ refit_unrounded <- function(fit, rounding, parameters) {
   fit
 }
 
-unrounded_maxima <- function(fit, resolution) {
+unrounded_maxima <- function(fit, resolution, checkpoint) {
   y <- fit$problem$y
   found <- yearly_resolution(y, fit$problem$starts, integer(length(y)), resolution)
   rounding <- take_rows(found, rep.int(seq_along(found$rows), found$rows))
-  refit_unrounded(fit, rounding, row_parameters(fit))
+  refit_unrounded(fit, rounding, row_parameters(fit), checkpoint)
 }
