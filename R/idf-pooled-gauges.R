@@ -25,7 +25,7 @@ gauge_estimates <- function(fit) {
   # A gauge of one duration, such as a daily one, still shows the size and the dispersion there.
   single <- vapply(fit$durations, identical, NA, fit$reference)
   request$model$held[exponents, single] <- 0.7
-  search <- fit_shared(request, shared, local, max(fit$problem$duration))
+  search <- fit_shared(request, shared, max(fit$problem$duration))
   result <- run_scaling(search$request, "replicates")
   replicate_site <- rep(seq_len(site_count(fit)), fit$blocks)
   used <- setdiff(which(!nzchar(result$reasons)),
@@ -35,7 +35,7 @@ gauge_estimates <- function(fit) {
   site <- match(replicate_site[kept], used)
   block <- fit$problem$block[match(sort(unique(site_block_keys(fit))), site_block_keys(fit))][kept]
   years <- fit$blocks[used]
-  profile <- profiled(result, used, shared, local, search$request$model$held)
+  profile <- profiled(search$request, used, shared)
   gradients <- result$replicates$gradient[shared, kept, drop = FALSE]
   common <- shared_parameters(search, profile, gradients, site, block, request$labels)
 
@@ -74,66 +74,47 @@ check_usable_gauges <- function(usable, reasons) {
 
 #' Maximise the gauges' summed likelihood in the parameters that they share
 #' @param request The result of `scaling_request()`.
-#' @param shared,local Character vectors of labels.
+#' @param shared Character vector of labels.
 #' @param longest Number: the longest duration.
 #' @return The `request` with them held; their `values`; which are `free` of a bound; `converged`.
 #' @noRd
-fit_shared <- function(request, shared, local, longest) {
+fit_shared <- function(request, shared, longest) {
   is_shape <- shared == "shape:(Intercept)"
   lower <- ifelse(is_shape, -0.4, ifelse(startsWith(shared, "duration:"), 0, -Inf))
   upper <- ifelse(is_shape, 0.7, ifelse(shared == "duration:offset", longest, Inf))
-  last <- NULL
-  at <- function(values) {
-    if (!identical(values, last$values)) {
-      request$model$held[shared, ] <<- values
-      last <<- list(values = values + 0, result = run_scaling(request, "none"))
-    }
-    last$result
-  }
-  start <- ifelse(is_shape, idf_shape_prior[["shape"]], 0)
-  usable <- which(!nzchar(at(start)$reasons))
-  check_usable_gauges(usable, at(start)$reasons)
-  curvature <- function(values) {
-    profiled(at(values), usable, shared, local, request$model$held)$information
-  }
-  if (any(diag(curvature(start))[startsWith(shared, "size:")] <= 0) ||
-        rcond(stats::cov2cor(abs(curvature(start)))) < 1e-10) {
+  request$model$held[shared, ] <- ifelse(is_shape, idf_shape_prior[["shape"]], 0)
+  reasons <- run_scaling(request, "none")$reasons
+  usable <- which(!nzchar(reasons))
+  check_usable_gauges(usable, reasons)
+  curvature <- profiled(request, usable, shared)$information
+  if (any(diag(curvature)[startsWith(shared, "size:")] <= 0) ||
+        rcond(stats::cov2cor(abs(curvature))) < 1e-10) {
     abort("The covariates are collinear, or do not vary.")
   }
-  found <- stats::nlminb(
-    start, function(values) min(-sum(at(values)$estimates$loglik[usable]), Inf, na.rm = TRUE),
-    function(values) rowSums(at(values)$estimates$gradient[shared, usable, drop = FALSE]),
-    curvature, lower = lower, upper = upper
-  )
-  request$model$held[shared, ] <- found$par
-  list(request = request, values = stats::setNames(found$par, shared),
-       free = is_shape | (found$par > lower & found$par < upper),
-       converged = found$convergence == 0)
+  found <- run_network(request, usable, shared, lower = lower, upper = upper)
+  request$model$held[shared, ] <- found$values
+  list(request = request, values = stats::setNames(found$values, shared),
+       free = is_shape | (found$values > lower & found$values < upper),
+       converged = found$converged)
+}
+
+run_network <- function(request, sites, shared, ...) {
+  run_engine(rust_idf_network, problem = request$problem, model = request$model, used = sites - 1L,
+             shared = match(shared, request$labels) - 1L, ..., .label = "Fitting")
 }
 
 #' The information on the shared parameters, once each gauge's own have adjusted
-#' @param result The result of `run_scaling()`.
+#' @param request The result of `scaling_request()`, with the shared parameters held.
 #' @param sites Integer positions.
-#' @param shared,local Character vectors of labels.
-#' @param held The request's matrix of held values.
+#' @param shared Character vector of labels.
 #' @return `information`; and `following`, the gauges' mean change in every parameter with each
 #'   shared one.
 #' @noRd
-profiled <- function(result, sites, shared, local, held) {
-  labels <- rownames(held)
-  hessians <- array(result$information, c(length(labels), dim(held)), list(labels, labels, NULL))
-  following <- structure(outer(labels, shared, "==") + 0, dimnames = list(labels, shared))
-  information <- 0
-  counts <- rowSums(is.na(held[, sites, drop = FALSE]))
-  for (site in sites) {
-    hessian <- hessians[, , site]
-    own <- local[is.na(held[local, site])]
-    change <- -solve(hessian[own, own], hessian[own, shared, drop = FALSE], tol = 0)
-    information <- information + hessian[shared, shared, drop = FALSE] +
-      hessian[shared, own, drop = FALSE] %*% change
-    following[own, ] <- following[own, ] + change / counts[own]
-  }
-  list(information = information, following = following)
+profiled <- function(request, sites, shared) {
+  found <- run_network(request, sites, shared)
+  by_shared <- function(values, rows) matrix(values, length(rows), dimnames = list(rows, shared))
+  list(information = by_shared(found$information, shared),
+       following = by_shared(found$following, request$labels))
 }
 
 #' The shared parameters but the shape, and the error that they bring to every curve

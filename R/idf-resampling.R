@@ -51,7 +51,7 @@ bootfit.cloudburst_idf_scaling <- function(fit, B = 500, ...) {
 #' @noRd
 simulated_maxima_of <- function(fit, count) {
   residuals <- idf_residuals(fit)
-  normals <- matrix(NA_real_, length(residuals), count)
+  variates <- matrix(NA_real_, length(residuals), count)
   for (site in which(fit$status != "failed")) {
     rows <- site_span(fit$problem$starts, site)
     hours <- unique(fit$problem$duration[rows])
@@ -60,13 +60,12 @@ simulated_maxima_of <- function(fit, count) {
     })
     parts <- eigen(correlation_with_gaps(scores), symmetric = TRUE)
     root <- parts$vectors %*% (sqrt(pmax(parts$values, 0)) * t(parts$vectors))
-    drawn <- matrix(root %*% matrix(stats::rnorm(length(scores) * count), length(hours)),
-                    ncol = count)
+    drawn <- run_engine(rust_idf_variates, root = root, blocks = nrow(scores), records = count,
+                        seed = draw_seed(), .label = "Simulating")$variates
     cell <- (dense_rank(fit$problem$block[rows]) - 1) * length(hours) +
       match(fit$problem$duration[rows], hours)
-    normals[rows, ] <- drawn[cell, ]
+    variates[rows, ] <- matrix(drawn, ncol = count)[cell, ]
   }
-  variates <- -log(-stats::pnorm(normals, log.p = TRUE))
   matrix(pmax(distribution("gev_restore", variates, case_distributions(fit)), 0), ncol = count)
 }
 

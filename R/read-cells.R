@@ -9,16 +9,13 @@ by_distinct <- function(x, f, ...) {
   f(distinct$values, ...)[distinct$of_row]
 }
 
-# A long column repeats itself, so a sample finds nearly all its values at a fraction of the cost.
+#' @param x A vector.
+#' @return A list of the distinct `values`, the `first` row of each, and each row's position
+#'   `of_row` among them.
+#' @noRd
 distinct_values <- function(x) {
-  values <- unique(if (length(x) > 1e4) x[seq.int(1, length(x), 13)] else x)
-  of_row <- match(x, values)
-  if (anyNA(of_row)) {
-    rest <- which(is.na(of_row))
-    values <- c(values, unique(x[rest]))
-    of_row[rest] <- match(x[rest], values)
-  }
-  list(values = values, of_row = of_row)
+  found <- run_engine(rust_distinct, values = if (is.character(x)) x else as.double(x))
+  c(list(values = x[found$first]), found)
 }
 
 word_list <- function(...) strsplit(paste(...), " ", fixed = TRUE)[[1]]
@@ -126,9 +123,9 @@ cell_numbers <- function(grid, text, options = list(), advice = "") {
 
 # A grid of each distinct cell's `text` on its first line, with the position `of_row` among them.
 distinct_cells <- function(grid, text) {
-  first <- which(!duplicated(text))
-  list(path = grid$path, separator = grid$separator, line = grid$line[first], text = text[first],
-       of_row = match(text, text[first]))
+  distinct <- distinct_values(text)
+  list(path = grid$path, separator = grid$separator, line = grid$line[distinct$first],
+       text = distinct$values, of_row = distinct$of_row)
 }
 
 # A code matches as text or as a number, so that -1 also finds "-1,0".

@@ -134,6 +134,10 @@ spreadsheet_days <- function(text, path) {
 #' @param path String, for messages.
 #' @noRd
 spelled_days <- function(text, options, path) {
+  if (all(grepl("^\\d{4}-\\d\\d-\\d\\d$", text, perl = TRUE))) {
+    field <- function(first, last) as.integer(substr(text, first, last))
+    return(structure(calendar_days(field(1, 4), field(6, 7), field(9, 10)), monthly = FALSE))
+  }
   spelling <- date_fields(text, options$date_order)
   last_year <- options$last_year %||% as.integer(format(Sys.Date(), "%Y"))
   serial <- spreadsheet_days(text, path)

@@ -134,7 +134,7 @@ read_swmm <- function(lines, options) {
     " SWMM keeps it in the project's .inp file, with the step. For intensities give \"mm/h\" or",
     "\"in/h\"; cumulative files are not read."
   ))
-  closest <- min(station_intervals(fields[, 1], time), Inf)
+  closest <- min(interval_runs(fields[, 1], time)$values, Inf)
   step <- options$step %||% closest
   if (!is.finite(step) || step > closest) {
     file_abort(grid$path, "give the gauge's recording interval as `step`",

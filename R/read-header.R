@@ -41,10 +41,11 @@ headed_grid <- function(grid, landmarks, row = NULL, ragged = FALSE) {
   header_fields <- grid$n_fields[row]
   header_line <- grid$line[row]
   grid$titles <- trimws(apply(above, 1, paste, collapse = " "))
-  again <- which(grid$cells[[1]] == header[1])
+  leading <- packed_runs(grid$cells[[1]])
+  again <- rows_of_runs(leading, leading$values == header[1])
   for (i in seq_along(header)[-1]) again <- again[grid$cells[[i]][again] == header[i]]
-  dropped <- c(seq_len(row), again, comment_rows(grid))
-  if (length(dropped)) grid <- grid_rows(grid, seq_along(grid$line)[-dropped])
+  dropped <- c(seq_len(row), again, comment_rows(grid, leading))
+  grid <- grid_rows(grid, rows_without(dropped, length(grid$line)))
 
   top <- do.call(cbind, lapply(grid$cells, utils::head, 10))
   first <- which(rowSums(matrix(is_datum(top), nrow(top))) > 0)[1]
@@ -72,9 +73,20 @@ headed_grid <- function(grid, landmarks, row = NULL, ragged = FALSE) {
   grid
 }
 
+rows_of_runs <- function(runs, chosen) {
+  sequence(runs$lengths[chosen], (cumsum(runs$lengths) - runs$lengths + 1L)[chosen])
+}
+
+# Usually only the top goes, and a range of rows takes no memory.
+rows_without <- function(dropped, count) {
+  top <- max(dropped, 0)
+  if (top < count && length(unique(dropped)) == top) (top + 1):count else
+    setdiff(seq_len(count), dropped)
+}
+
 # A row of data may also start with "#": a station "#12", or a spreadsheet's "#N/A".
-comment_rows <- function(grid) {
-  marked <- which(startsWith(grid$cells[[1]], "#"))
+comment_rows <- function(grid, leading) {
+  marked <- rows_of_runs(leading, startsWith(leading$values, "#"))
   has_data <- Reduce(`|`, lapply(grid$cells[-1], function(x) is_datum(x[marked])), FALSE)
   marked[!has_data | grid$cells[[1]][marked] == "#"]
 }
@@ -102,7 +114,7 @@ check_row_widths <- function(grid, header, header_fields) {
   named <- max(which(nzchar(header)))
   beyond <- Reduce(`|`, lapply(grid$cells[-seq_len(named)], grepl, pattern = "^[-+.0-9]"), FALSE)
   if (length(header_fields)) {
-    longer <- grid$n_fields > header_fields
+    longer <- if (max(grid$n_fields) > header_fields) grid$n_fields > header_fields
     follows_time <- column_key(header[max(named - 1, 1)]) %in% time_column_names()
     if (grid$separator == " ") {
       beyond <- grid$n_fields != header_fields

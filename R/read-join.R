@@ -32,7 +32,7 @@ joined_rain_table <- function(read, rule) {
   series$time <- joined_times(pieces)
   if (is_large) gc()
   for (name in c("prcp", "mflag", "qflag", "sflag")) {
-    column <- unlist(lapply(pieces, `[[`, name), use.names = FALSE)
+    column <- joined_column(pieces, name)
     pieces <- lapply(pieces, `[[<-`, name, NULL)
     series[[name]] <- if (is.null(codes)) column else column[codes]
   }

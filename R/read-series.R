@@ -26,12 +26,13 @@ rain_series_rows <- function(series, rows) {
 
 bind_rain_series <- function(pieces) {
   series <- pieces[[1]]
-  if (length(pieces) > 1) {
-    for (name in rain_series_columns()) {
-      series[[name]] <- unlist(lapply(pieces, `[[`, name), use.names = FALSE)
-    }
-  }
+  for (name in rain_series_columns()) series[[name]] <- joined_column(pieces, name)
   series
+}
+
+joined_column <- function(pieces, name) {
+  columns <- lapply(pieces, `[[`, name)
+  if (length(columns) == 1) unname(columns[[1]]) else unlist(columns, use.names = FALSE)
 }
 
 is_one_ordered_station <- function(series) {
@@ -101,6 +102,11 @@ series_row_count <- function(series, rows) {
   if (is.null(series$counts)) length(rows) else sum(series$counts[rows])
 }
 
+# Most columns of flags are empty throughout.
+filled_rows <- function(text) {
+  if (identical(text[run_starts(list(text))], "")) integer() else which(nzchar(text))
+}
+
 is_accumulation <- function(mflag) mflag %in% c("a", ".", "A", ",")
 
 #' Blank accumulations and amounts that failed quality control, and count them in `tally`
@@ -109,14 +115,14 @@ is_accumulation <- function(mflag) mflag %in% c("a", ".", "A", ",")
 #' @param path String, for messages.
 #' @noRd
 screened_rain_series <- function(series, keep_flagged, path) {
-  marked <- which(nzchar(series$mflag))
+  marked <- filled_rows(series$mflag)
   accumulated <- marked[is_accumulation(series$mflag[marked])]
-  series$prcp[accumulated] <- NA
-  flagged <- which(nzchar(series$qflag))
+  if (length(accumulated)) series$prcp[accumulated] <- NA
+  flagged <- filled_rows(series$qflag)
   flagged <- flagged[!is.na(series$prcp[flagged]) & !series$qflag[flagged] %in% series$excused]
   largest <- max(0, series$prcp[flagged])
   if (keep_flagged) flagged <- flagged[series$prcp[flagged] < 0]
-  series$prcp[flagged] <- NA
+  if (length(flagged)) series$prcp[flagged] <- NA
   if (min(0, series$prcp, na.rm = TRUE) < 0) {
     negative <- which(series$prcp < 0)
     file_abort(path, "the amount on ", series_row_label(series, negative[1]), " is negative. If ",
@@ -124,8 +130,9 @@ screened_rain_series <- function(series, keep_flagged, path) {
   }
   presumed <- marked[series$mflag[marked] == "P" & series$prcp[marked] %in% 0]
   count <- function(rows) series_row_count(series, rows)
+  blank <- if (anyNA(series$prcp)) which(is.na(series$prcp))
   series$tally <- c(
-    missing = count(which(is.na(series$prcp))) - count(accumulated) - count(flagged),
+    missing = count(blank) - count(accumulated) - count(flagged),
     accumulated = count(accumulated), flagged = count(flagged), presumed = count(presumed),
     largest = largest
   )
@@ -151,11 +158,18 @@ count_absent_steps <- function(series) {
   if (is.na(series$step)) {
     return(0)
   }
-  changes <- series$changes
+  changes <- changes_within_stations(series$changes, series$station)
   absent <- pmax(0, ceiling(changes$values / if (series$daily) 1 else series$step) - 1)
-  opens_station <- findInterval(utils::head(cumsum(series$station$lengths), -1),
-                                cumsum(changes$lengths)) + 1
-  sum(absent * changes$lengths) - sum(absent[opens_station])
+  sum(absent * changes$lengths)
+}
+
+#' Packed changes of time, without those from one station to the next
+#' @param changes,stations Lists from `packed_changes()` and `packed_runs()`.
+#' @noRd
+changes_within_stations <- function(changes, stations) {
+  opening <- findInterval(utils::head(cumsum(stations$lengths), -1), cumsum(changes$lengths)) + 1
+  changes$lengths <- changes$lengths - tabulate(opening, length(changes$lengths))
+  changes
 }
 
 finished_rain_series <- function(series, options, path) {
@@ -187,6 +201,6 @@ packed_runs <- function(x) {
 
 # The first change is 0, and a run of its own.
 packed_changes <- function(time) {
-  runs <- if (length(time) > 1) packed_runs(time[-1] - time[-length(time)])
+  runs <- run_engine(rust_change_runs, values = as.double(time))
   list(values = c(0, runs$values), lengths = c(1L, runs$lengths))
 }

@@ -1,27 +1,20 @@
 # What period each row of a table covers, judged by the spacing of its times.
 
-#' The intervals between each station's distinct times
+#' The intervals between each station's distinct times, as the `values` and `lengths` of runs
 #' @param station Character vector.
 #' @param time Numeric vector.
 #' @noRd
-station_intervals <- function(station, time) {
+interval_runs <- function(station, time) {
   if (is.unsorted(time) || length(run_starts(list(station))) > 1) {
     sorted <- order(station, time, method = "radix")
     time <- time[sorted]
     station <- station[sorted]
   }
-  intervals <- time[-1] - time[-length(time)]
-  intervals[run_starts(list(station))[-1] - 1] <- 0
-  intervals[intervals > 0]
+  changes <- changes_within_stations(packed_changes(time), packed_runs(station))
+  lapply(changes, `[`, changes$values > 0 & changes$lengths > 0)
 }
 
-commonest <- function(x) {
-  if (length(x) && all(x == x[1])) {
-    return(x[1])
-  }
-  distinct <- sort(unique(x))
-  distinct[which.max(tabulate(match(x, distinct)))]
-}
+commonest <- function(x, counts = rep(1, length(x))) sort(unique(x))[which.max(rowsum(counts, x))]
 
 #' Decide between dates and times, and find when each row starts
 #' @param grid A headed grid with `columns`, and its `format` if known.
@@ -34,16 +27,17 @@ commonest <- function(x) {
 table_clock <- function(grid, stamps, station, options) {
   step <- grid$format[["step"]] %||% if (isTRUE(options$step < 86400)) options$step
   time <- stamps$days * 86400 + stamps$seconds + stamps$shift
-  timed <- !identical(step, 86400) && any(stamps$seconds != stamps$seconds[1])
-  intervals <- if (timed) station_intervals(station, time)
+  timed <- !identical(step, 86400) && min(stamps$seconds) < max(stamps$seconds)
+  runs <- if (timed) interval_runs(station, time)
+  intervals <- runs$values
+  within_day <- sum(runs$lengths[intervals < 20 * 3600]) / sum(runs$lengths)
   # A gauge read once a day is daily, even if the hour of reading wanders.
-  if (identical(step %||% if (!isTRUE(mean(intervals < 20 * 3600) >= 0.1)) 86400, 86400)) {
+  if (identical(step %||% if (!isTRUE(within_day >= 0.1)) 86400, 86400)) {
     return(daily_clock(stamps, station, length(intervals) > 0, options$step, grid$path))
   }
   guessed <- if (is.null(options$stamp) && is.null(grid$format)) guessed_stamp(grid, stamps)
   stamp <- options$stamp %||% grid$format$stamp %||% guessed
-  sums <- if (is.null(grid$format)) options$repeated == "sum" else isTRUE(grid$format$uneven)
-  if (sums && is.finite(options$step %||% NA)) {
+  if (sums_into_steps(grid, options)) {
     return(list(
       time = time - 0.5 * (stamp == "end"), daily = FALSE, step = options$step,
       sum_into = options$step,
@@ -52,20 +46,26 @@ table_clock <- function(grid, stamps, station, options) {
                        if (is.null(grid$format)) " Steps without a row are taken as dry.")
     ))
   }
-  step <- step %||% (if (identical(options$step, 86400)) 86400) %||% commonest(intervals)
+  step <- step %||% (if (identical(options$step, 86400)) 86400) %||%
+    commonest(intervals, runs$lengths)
   lengths <- step
   if (any(intervals < 0.9 * step)) lengths <- row_lengths(grid, station, time, step, options)
+  if (stamp == "end") time <- time - lengths
   list(
-    time = time - lengths * (stamp == "end"), daily = FALSE, step = step, lengths = lengths,
-    guessed_stamp = guessed,
+    time = time, daily = FALSE, step = step, lengths = lengths, guessed_stamp = guessed,
     reading = paste0("with each time as the ", stamp, " of its ", duration_labels(step / 3600), ".",
                      if (!is.null(guessed)) " Give `stamp = \"start\"` or \"end\" to settle it.")
   )
 }
 
+sums_into_steps <- function(grid, options) {
+  uneven <- if (is.null(grid$format)) options$repeated == "sum" else isTRUE(grid$format$uneven)
+  uneven && is.finite(options$step %||% NA)
+}
+
 guessed_stamp <- function(grid, stamps) {
   ending <- any(grepl("\\bend(ing)?\\b", grid$keys[grid$columns$time]))
-  if (ending || any(stamps$seconds == 86400)) "end" else "start"
+  if (ending || max(stamps$seconds) == 86400) "end" else "start"
 }
 
 #' The seconds that each row covers, in a table where some are closer than its step
@@ -108,7 +108,7 @@ row_lengths <- function(grid, station, time, step, options) {
 
 daily_clock <- function(stamps, station, has_times, step, path) {
   if (is.null(step) || (!is.na(step) && stamps$monthly)) {
-    check_daily_spacing(station_intervals(station, stamps$days), stamps$monthly, path)
+    check_daily_spacing(inverse.rle(interval_runs(station, stamps$days)), stamps$monthly, path)
   }
   monthly <- identical(step, NA_real_)
   list(
@@ -146,8 +146,11 @@ warn_of_odd_spacing <- function(station, clock, path) {
     file_warn(path, "the rows of ", listed(quoted(names(coarse)[coarse])), " are evenly spaced ",
               "but farther apart than the others, so they may be totals over longer periods.")
   }
-  days <- floor(seconds / 86400)
-  days <- sort(unique(days[run_starts(list(days))]))
+  if (max(abs(packed_changes(seconds)$values)) > 3649 * 86400) warn_of_stray_date(seconds, path)
+}
+
+warn_of_stray_date <- function(seconds, path) {
+  days <- sort(unique(floor(seconds / 86400)))
   gaps <- diff(days)
   stray <- days[c(1, length(days))][gaps[c(1, max(1, length(gaps)))] > 3650]
   if (length(days) > 2 && stats::median(gaps[gaps <= 3650]) %in% 1 && length(stray)) {

@@ -3,13 +3,13 @@
 # A grid is a list of `path`, `cells` (character columns), `line` (each row's line in the file)
 # and `separator`; from delimited text, also `n_fields` (for each row) and `padded` (for each
 # column: are its numbers right-aligned in five characters, as NCEI's are?). Where cells are dates
-# with a time of day, they may hold the date alone, and that column's entry in `clocks` the time.
-# A headed grid also has `header`, `keys` (the header in comparable form), `titles` (the lines
-# above it), `subheader` (text between it and the data, such as units) and each column's `position`
-# in the file.
+# with a time of day, they may hold the date alone, and that column's entry in `clocks` the time,
+# as a factor. A headed grid also has `header`, `keys` (the header in comparable form), `titles`
+# (the lines above it), `subheader` (text between it and the data, such as units) and each column's
+# `position` in the file.
 
 grid_rows <- function(grid, rows) {
-  if (identical(rows, seq_along(grid$line))) {
+  if (length(rows) == length(grid$line) && !is.unsorted(rows, strictly = TRUE)) {
     return(grid)
   }
   grid$cells <- lapply(grid$cells, `[`, rows)
@@ -89,7 +89,7 @@ split_grid <- function(source, separator) {
     path = source$path, line = table$line, separator = separator, n_fields = table$n_fields,
     cells = lapply(table$cells, function(column) unquoted_cells(column$values)[column$codes]),
     clocks = lapply(table$clocks, function(column) {
-      if (length(column$codes)) trimmed_cells(column$values)[column$codes]
+      if (length(column$codes)) structure(column$codes, levels = column$values, class = "factor")
     }),
     padded = vapply(table$cells, function(column) {
       any(grepl("^\" [ 0-9]{4}\"$", column$values[utils::head(column$codes, 50)]))

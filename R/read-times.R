@@ -16,14 +16,14 @@ split_clock <- function(text) {
 }
 
 #' Read times such as "7:30 PM" and "19:30:00+01:00"
-#' @param text Character vector.
+#' @param text Character vector, or a factor.
 #' @param digits Integer: the decimals of a second to keep.
 #' @return A list of `seconds` (NA if not a time) and, if any has one, `offset` (seconds east of
 #'   UTC).
 #' @noRd
 clock_seconds <- function(text, digits = 0) {
-  distinct <- distinct_values(text)
-  parts <- captured_groups(fold_text(distinct$values), paste0(
+  text <- as.factor(text)
+  parts <- captured_groups(fold_text(trimmed_cells(levels(text))), paste0(
     "^(\\d\\d?)[:h](\\d\\d)(?::(\\d\\d(?:\\.\\d+)?))? *(?:([ap])\\.?m\\.?)?",
     " *(z|utc|gmt)? *(?:([-+])(\\d\\d):?(\\d\\d)?)?$"
   ))
@@ -35,15 +35,14 @@ clock_seconds <- function(text, digits = 0) {
   seconds[which(seconds > 86400 | number(2) > 59 | number(3) > 60)] <- NA
   offset <- ifelse(parts[, 6] == "-", -1, 1) * (number(7) * 3600 + number(8) * 60)
   offset[!nzchar(parts[, 5]) & !nzchar(parts[, 6])] <- NA
-  row <- distinct$of_row
-  list(seconds = seconds[row], offset = if (!all(is.na(offset))) offset[row])
+  list(seconds = seconds[text], offset = if (!all(is.na(offset))) offset[text])
 }
 
 #' Read a column of dates, with or without times
 #' @param grid A grid.
 #' @param text Character: the cells, one for each row.
 #' @param options List that may hold `date_order`, `last_year` and `subsecond`.
-#' @param clocks Character: the times of day that the grid holds apart, or `NULL`.
+#' @param clocks Factor: the times of day that the grid holds apart, or `NULL`.
 #' @return A list of `days`, `seconds`, `offset` (seconds east of UTC, if any is given) and
 #'   `monthly` (one logical: no date has a day).
 #' @noRd
@@ -60,10 +59,10 @@ cell_stamps <- function(grid, text, options, clocks = NULL) {
   if (is.null(clocks)) {
     clock <- lapply(clock_seconds(parts$clock, digits), `[`, row)
   } else {
-    bare <- which(!nzchar(clocks))
-    clock <- clock_seconds(if (length(bare)) replace(clocks, bare,
-                                                     parts$clock[row[bare]]) else clocks,
-                           digits)
+    clock <- clock_seconds(clocks, digits)
+    if (anyNA(clock$seconds)) {
+      clock <- clock_seconds(ifelse(clocks == "", parts$clock[row], as.character(clocks)), digits)
+    }
   }
   seconds <- clock$seconds + round(days %% 1 * 86400)[row]
   if (anyNA(seconds)) {

@@ -68,7 +68,9 @@ frame_grid <- function(data) {
     path = "data frame", line = 0:nrow(data), separator = "",
     cells = Map(function(name, column) c(name, column$cells), trimmed_cells(enc2utf8(names(data))),
                 columns, USE.NAMES = FALSE),
-    clocks = lapply(columns, function(column) if (!is.null(column$clocks)) c("", column$clocks))
+    clocks = lapply(columns, function(column) {
+      if (!is.null(column$clocks)) as.factor(c("", column$clocks))
+    })
   )
 }
 

@@ -133,33 +133,7 @@ family_kurtosis <- function(family, skewness) {
 #' @param ratios Numeric vector: the L-CV, L-skewness and L-kurtosis.
 #' @return List of `location`, `scale`, `shape` and `h`.
 #' @noRd
-kappa_curve <- function(ratios) {
-  moments <- function(shape, h) {
-    r <- 1:4
-    h <- off_zero(h)
-    shape <- off_zero(shape)
-    g <- r * exp(lbeta(1 - shape, if (h > 0) r / h else shape - r / h) + (shape - 1) * log(abs(h)))
-    c((g[1] - 1) / shape, (g[2] - g[1]) / shape,
-      c(sum(c(1, -3, 2, 0) * g), sum(c(-1, 6, -10, 5) * g)) / (g[2] - g[1]))
-  }
-  # The root of a rising function, or the nearer end.
-  root <- function(gap, ends) {
-    at_ends <- c(gap(ends[1]), gap(ends[2]))
-    if (prod(at_ends) >= 0) ends[which.min(abs(at_ends))] else
-      stats::uniroot(gap, ends, tol = 1e-11)$root
-  }
-  shape_at <- function(h) {
-    root(function(shape) moments(shape, h)[3] - ratios[2],
-         c(if (h < 0) max(0.9999 / h, -20) else -20, 0.9999))
-  }
-  h <- -1
-  if (ratios[3] < (1 + 5 * ratios[2]^2) / 6) {
-    h <- root(function(h) ratios[3] - moments(shape_at(h), h)[4], c(-1, 3))
-  }
-  found <- moments(shape_at(h), h)
-  scale <- ratios[[1]] / found[2]
-  list(location = 1 - scale * found[1], scale = scale, shape = shape_at(h), h = h)
-}
+kappa_curve <- function(ratios) run_engine(rust_kappa, ratios = as.double(ratios))
 
 kappa_level <- function(kappa, p) {
   kappa$location + kappa$scale * bent(-log(-bent(log1p(-p), kappa$h)), kappa$shape)

@@ -59,6 +59,12 @@ impl Fields {
         self.get(name)?.as_typed_slice().ok_or_else(|| malformed(name))
     }
 
+    /// Integers that count from 0.
+    pub fn indices(&self, name: &str) -> Outcome<Vec<usize>> {
+        let convert = |&value: &i32| usize::try_from(value).map_err(|_| malformed(name));
+        self.integers(name)?.iter().map(convert).collect()
+    }
+
     /// An R matrix, indexed by its column and then its row, so that a column is contiguous.
     pub fn columns<'a>(&self, name: &str) -> Outcome<ArrayView2<'a, f64>> {
         let matrix = self.get(name)?;

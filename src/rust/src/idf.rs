@@ -1,12 +1,13 @@
 //! The GEV across durations, for all sites in each call.
 
 use cloudburst_core::models::idf::{
-    CURVE, Curve, Estimate, Failure, Record, Settings, Shape, bootstrap_replicate, fit, jackknife,
-    jackknife_covariance,
+    CURVE, Curve, Estimate, Failure, Network, Record, Settings, Shape, bootstrap_replicate,
+    dependent_variates, fit, jackknife, jackknife_covariance,
 };
+use cloudburst_core::optimise::{Bounds, newton_for_estimate};
 use extendr_api::prelude::*;
 
-use crate::bridge::{Fields, Outcome, malformed, respond, with_na};
+use crate::bridge::{Fields, Outcome, Refusal, malformed, respond, with_na};
 
 /// Roughly the nanoseconds that one row adds to a refit.
 const ROW_COST: f64 = 150.0;
@@ -98,6 +99,47 @@ fn rust_fit_idf(request: List) -> List {
     })
 }
 
+/// The parameters `request$shared` of the sites `request$used`, both counted from 0: as they are
+/// held or, given `lower` and `upper`, at their joint optimum.
+#[extendr]
+fn rust_idf_network(request: List) -> List {
+    respond(&request, |request, runner| {
+        let (sites, shared) = (sites(request)?, request.indices("shared")?);
+        let gauges = request.indices("used")?.into_iter().map(|site| &sites[site]).collect();
+        let mut network = Network { gauges, shared: &shared };
+        let rows: usize = network.gauges.iter().map(|(record, _)| record.depths.len()).sum();
+        let (start, cost) = (network.held(), 3.0 * ROW_COST * rows as f64);
+        if let (Ok(lower), Ok(upper)) = (request.numbers("lower"), request.numbers("upper")) {
+            let bounds = Bounds { lower: lower.to_vec(), upper: upper.to_vec() };
+            let search = || Ok(newton_for_estimate(&mut network, &start, &bounds));
+            let found = runner.run(1, 6.0 * cost, search)?;
+            return Ok(list!(values = found.x, converged = found.converged));
+        }
+        let found = runner.run(1, cost, || Ok(network.adjusted(&start)))?;
+        let found = found.ok_or_else(|| {
+            Refusal::Message("The gauges cannot be pooled: one has a flat likelihood.".into())
+        })?;
+        Ok(list!(
+            information = found.information.as_slice(),
+            following = found.following.as_slice()
+        ))
+    })
+}
+
+/// Standard Gumbel values by duration, block and record.
+#[extendr]
+fn rust_idf_variates(request: List) -> List {
+    respond(&request, |request, runner| {
+        let (root, blocks) = (request.columns("root")?, request.count("blocks")?);
+        let (count, seed) = (request.count("records")?, request.seed()?);
+        let records = runner.map(count, 60.0 * (blocks * root.nrows()) as f64, |record| {
+            let mut stream = seed.child(record).stream();
+            (0..blocks).flat_map(|_| dependent_variates(root, &mut stream)).collect::<Vec<_>>()
+        })?;
+        Ok(list!(variates = records.concat()))
+    })
+}
+
 #[extendr]
 fn rust_bootstrap_idf(request: List) -> List {
     respond(&request, |request, runner| {
@@ -140,6 +182,8 @@ fn rust_idf_curve(request: List) -> List {
 extendr_module! {
     mod idf;
     fn rust_fit_idf;
+    fn rust_idf_network;
+    fn rust_idf_variates;
     fn rust_bootstrap_idf;
     fn rust_idf_curve;
 }

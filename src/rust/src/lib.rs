@@ -21,6 +21,7 @@ mod region;
 mod regional;
 mod regression;
 mod results;
+mod runs;
 mod series;
 mod tails;
 
@@ -47,6 +48,7 @@ extendr_module! {
     use pot;
     use region;
     use regional;
+    use runs;
     use series;
     use tails;
 }

@@ -31,18 +31,13 @@ fn array<const N: usize>(fields: &Fields, name: &str) -> Outcome<[f64; N]> {
 }
 
 /// Counts, or positions from 0.
-fn indices(fields: &Fields, name: &str) -> Outcome<Vec<usize>> {
-    let convert = |&value: &i32| usize::try_from(value).map_err(|_| malformed(name));
-    fields.integers(name)?.iter().map(convert).collect()
-}
-
 fn sharing(fields: &Fields) -> Outcome<Sharing> {
     array(fields, "sharing").map(|[common, local, reach]| Sharing { common, local, reach })
 }
 
 fn with_network<T>(request: &Fields, work: impl FnOnce(&Network) -> Outcome<T>) -> Outcome<T> {
     let layout = request.fields("network")?;
-    let (starts, blocks) = (indices(&layout, "starts")?, indices(&layout, "blocks")?);
+    let (starts, blocks) = (layout.indices("starts")?, layout.indices("blocks")?);
     work(&Network::new(columns(&layout, "points")?, &starts, &blocks))
 }
 
@@ -75,7 +70,7 @@ fn field(request: &Fields) -> Outcome<Field> {
 #[extendr]
 fn rust_region_sharing(request: List) -> List {
     respond(&request, |request, runner| {
-        let (values, sites) = (request.numbers("values")?, indices(request, "sites")?);
+        let (values, sites) = (request.numbers("values")?, request.indices("sites")?);
         with_network(request, |network| {
             let cost = 200.0 * values.len() as f64;
             let found = runner.run(1, cost, || Ok(network.sharing(values, &sites)))?;
@@ -93,7 +88,7 @@ fn rust_region_learn(request: List) -> List {
             spread: request.number("spread")?,
             limit: request.number("limit")?,
             release: request.number("release")?,
-            barred: &indices(request, "barred")?,
+            barred: &request.indices("barred")?,
         };
         with_network(request, |network| {
             let estimates = estimates(request, network)?;

@@ -154,7 +154,6 @@ fn rust_tail_amounts(request: List) -> List {
 
 extendr_module! {
     mod tails;
-    use record;
     use replicates;
     use climatology;
     fn rust_tail_fit;

@@ -1,13 +1,13 @@
 //! Pooling sites: from maxima to estimates, and from smoothed estimates to levels.
 
-use cloudburst_core::distributions::LMoments;
+use cloudburst_core::distributions::{Kappa, LMoments};
 use cloudburst_core::inference::Interval;
 use cloudburst_core::models::region::{
     Censoring, Life, Matrix3, Parameters, Region, regional_summary, upper_root,
 };
 use extendr_api::prelude::*;
 
-use super::{array, columns, indices};
+use super::{array, columns};
 use crate::bridge::{respond, with_na};
 
 /// Each row's score, at its site's `mean` plus its own `shift`; and each site's information in one
@@ -15,7 +15,7 @@ use crate::bridge::{respond, with_na};
 #[extendr]
 fn rust_region_scores(request: List) -> List {
     respond(&request, |request, runner| {
-        let (y, starts) = (request.numbers("y")?, indices(request, "starts")?);
+        let (y, starts) = (request.numbers("y")?, request.indices("starts")?);
         let (means, shifts) = (columns::<3>(request, "mean")?, columns::<3>(request, "shift")?);
         let covariances = columns::<9>(request, "covariance")?;
         let [lower, upper] = array(request, "censoring")?;
@@ -45,7 +45,7 @@ fn rust_region_scores(request: List) -> List {
 #[extendr]
 fn rust_region_levels(request: List) -> List {
     respond(&request, |request, runner| {
-        let (starts, lives) = (indices(request, "starts")?, indices(request, "life")?);
+        let (starts, lives) = (request.indices("starts")?, request.indices("life")?);
         let means = columns::<3>(request, "mean")?.iter().map(|&mean| Parameters::from(mean));
         let stages: Vec<_> = means.zip(request.numbers("blocks")?.iter().copied()).collect();
         let (covariances, values) =
@@ -77,7 +77,7 @@ fn rust_region_levels(request: List) -> List {
 #[extendr]
 fn rust_region_lmoments(request: List) -> List {
     respond(&request, |request, _| {
-        let (mut y, starts) = (request.numbers("y")?.to_vec(), indices(request, "starts")?);
+        let (mut y, starts) = (request.numbers("y")?.to_vec(), request.indices("starts")?);
         let site = |ends: &[usize]| {
             let found = LMoments::of(&mut y[ends[0]..ends[1]]);
             [found.mean, found.variation(), found.skewness, found.kurtosis]
@@ -101,11 +101,21 @@ fn rust_region_summary(request: List) -> List {
     })
 }
 
+/// The kappa distribution with mean 1 and these L-moment `ratios`.
+#[extendr]
+fn rust_kappa(request: List) -> List {
+    respond(&request, |request, _| {
+        let [variation, skewness, kurtosis] = array(request, "ratios")?;
+        let Kappa { location, scale, shape, h } = Kappa::with_ratios(variation, skewness, kurtosis);
+        Ok(list!(location = location, scale = scale, shape = shape, h = h))
+    })
+}
+
 /// For each simulated region, its summary and then its sites' means.
 #[extendr]
 fn rust_region_simulate(request: List) -> List {
     respond(&request, |request, runner| {
-        let (starts, blocks) = (indices(request, "starts")?, indices(request, "blocks")?);
+        let (starts, blocks) = (request.indices("starts")?, request.indices("blocks")?);
         let region = Region {
             starts: &starts,
             blocks: &blocks,
@@ -126,5 +136,6 @@ extendr_module! {
     fn rust_region_levels;
     fn rust_region_lmoments;
     fn rust_region_summary;
+    fn rust_kappa;
     fn rust_region_simulate;
 }

@@ -3,10 +3,8 @@
 use std::ops::Range;
 
 use cloudburst_core::models::tails::{Census, Counter, Tally};
-use extendr_api::AsTypedSlice;
-use extendr_api::prelude::*;
 
-use crate::bridge::{Fields, Outcome, malformed, respond};
+use crate::bridge::{Fields, Outcome};
 
 #[derive(Clone, Copy)]
 enum Column<'a> {
@@ -108,45 +106,4 @@ impl Record<'_> {
         let tally = |counter: Counter| counter.finish(1.0).tally;
         counters.into_iter().map(|counter| counter.map(tally).unwrap_or_default()).collect()
     }
-}
-
-/// Adds the rows, counted from 1, whose value differs from the one before.
-fn add_changes<T>(values: &[T], same: impl Fn(&T, &T) -> bool, rows: &mut Vec<i32>) {
-    const BLOCK: usize = 64;
-    for start in (1..values.len()).step_by(BLOCK) {
-        let block = &values[start - 1..values.len().min(start + BLOCK)];
-        // Without an early exit, the comparison of a whole block is vectorised.
-        if !block.iter().fold(true, |all, value| all & same(value, &block[0])) {
-            let changed = (1..block.len()).filter(|&i| !same(&block[i], &block[i - 1]));
-            rows.extend(changed.map(|i| (start + i) as i32));
-        }
-    }
-}
-
-/// The first row of each stretch in which all `columns` stay the same. R keeps one copy of each
-/// string, so strings are compared by address.
-#[extendr]
-fn rust_run_starts(request: List) -> List {
-    respond(&request, |request, _| {
-        let columns = request.get("columns")?.as_list().ok_or_else(|| malformed("columns"))?;
-        let mut rows = vec![1];
-        for column in columns.values() {
-            if let Some(values) = AsTypedSlice::<Rstr>::as_typed_slice(&column) {
-                add_changes(values, Rstr::eq, &mut rows);
-            } else if let Some(values) = column.as_real_slice() {
-                add_changes(values, |a, b| a.to_bits() == b.to_bits(), &mut rows);
-            } else {
-                let values = column.as_integer_slice().ok_or_else(|| malformed("by"))?;
-                add_changes(values, i32::eq, &mut rows);
-            }
-        }
-        rows.sort_unstable();
-        rows.dedup();
-        Ok(list!(rows = rows))
-    })
-}
-
-extendr_module! {
-    mod record;
-    fn rust_run_starts;
 }

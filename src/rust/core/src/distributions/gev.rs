@@ -1,5 +1,8 @@
+use std::f64::consts::SQRT_2;
+
 use rand::RngExt;
 use rand_distr::Exp1;
+use statrs::function::erf::erfc;
 
 use super::{from_reduced, log_intensity, to_reduced};
 use crate::random::Stream;
@@ -14,6 +17,11 @@ pub struct Gev {
 /// The standard Gumbel value that is exceeded with `probability`.
 pub fn gumbel_variate(probability: f64) -> f64 {
     -(-(-probability).ln_1p()).ln()
+}
+
+/// The standard Gumbel value that is as rare as a standard normal `score`.
+pub fn gumbel_of_normal(score: f64) -> f64 {
+    gumbel_variate(erfc(score / SQRT_2) / 2.0)
 }
 
 /// The probability that a standard Gumbel variable exceeds `variate`.

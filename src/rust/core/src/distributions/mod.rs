@@ -5,10 +5,12 @@
 
 mod gev;
 mod gp;
+mod kappa;
 mod lmoments;
 
-pub use gev::{Gev, gumbel_exceedance, gumbel_variate};
+pub use gev::{Gev, gumbel_exceedance, gumbel_of_normal, gumbel_variate};
 pub use gp::Gp;
+pub use kappa::Kappa;
 pub use lmoments::{LMoments, gev_shape, gev_skewness};
 
 /// Below this, shape z is lost in rounding beside 1.

@@ -20,7 +20,7 @@ pub fn filled_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut rest = Some(text);
     let lines = std::iter::from_fn(move || {
         let text = rest?;
-        let end = text.bytes().position(|byte| byte == b'\n' || byte == b'\r');
+        let end = memchr::memchr2(b'\n', b'\r', text.as_bytes());
         rest = end.map(|end| {
             let after_returns = text[end..].trim_start_matches('\r');
             after_returns.strip_prefix('\n').unwrap_or(&text[end + 1..])

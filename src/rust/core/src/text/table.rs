@@ -34,13 +34,9 @@ impl<'a> Distinct<'a> {
     fn code(&mut self, value: &'a str) -> i32 {
         // Stations repeat, and hours come round in the order in which they were first seen.
         let last = self.codes.last().map_or(0, |&code| code as usize);
-        // Cells are too short for a call to the library's comparison to pay.
-        let same = |other: &&str| {
-            other.len() == value.len() && other.bytes().zip(value.bytes()).all(|(a, b)| a == b)
-        };
         let guess = [last.wrapping_sub(1), last, 0]
             .into_iter()
-            .find(|&i| self.values.get(i).is_some_and(same));
+            .find(|&i| self.values.get(i) == Some(&value));
         guess.map(|i| i as i32 + 1).unwrap_or_else(|| {
             *self.known.entry(value).or_insert_with(|| {
                 self.values.push(value);
@@ -144,7 +140,7 @@ impl<'a> Table<'a> {
         table.columns.resize_with(2, Column::default);
         let mut fields = Vec::new();
         for (row, &(line, text)) in lines.iter().enumerate() {
-            let quotes = text.bytes().filter(|&byte| byte == b'"').count();
+            let quotes = memchr::memchr_iter(b'"', text.as_bytes()).count();
             split_fields(text, separator, quotes > 0, &mut fields);
             if fields.len() > table.columns.len() {
                 if fields.len() * lines.len() > most_cells {

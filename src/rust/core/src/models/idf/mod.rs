@@ -6,14 +6,16 @@
 
 mod curve;
 mod fit;
+mod network;
 mod objective;
 mod record;
 mod resample;
 
 pub use curve::Curve;
 pub use fit::{Estimate, Failure, Settings, Shape, fit};
+pub use network::Network;
 pub use record::Record;
-pub use resample::{bootstrap_replicate, jackknife, jackknife_covariance};
+pub use resample::{bootstrap_replicate, dependent_variates, jackknife, jackknife_covariance};
 
 /// The log of the location at the reference duration.
 pub const SIZE: usize = 0;

@@ -1,10 +1,13 @@
-//! Refits with whole blocks left out or redrawn, so that a storm moves with all its durations.
+//! Whole blocks left out, redrawn or simulated, so that a storm moves with all its durations.
 
 use nalgebra::DMatrix;
+use ndarray::{Array1, ArrayView2};
 use rand::RngExt;
+use rand_distr::StandardNormal;
 
 use super::fit::refit;
 use super::{Estimate, Record, Settings};
+use crate::distributions::gumbel_of_normal;
 use crate::random::Stream;
 
 /// The estimate without each block in turn; `None` if any cannot be had.
@@ -41,4 +44,11 @@ pub fn bootstrap_replicate(
     }
     let drawn = record.with_copies(|block| copies[block]);
     refit(&drawn, settings, blocks, estimate).map(|found| found.parameters)
+}
+
+/// One block's standard Gumbel value for each duration, from a Gaussian copula. `root` is the
+/// symmetric square root of its correlation matrix.
+pub fn dependent_variates(root: ArrayView2<f64>, stream: &mut Stream) -> Array1<f64> {
+    let normals = Array1::from_shape_simple_fn(root.ncols(), || stream.sample(StandardNormal));
+    root.dot(&normals).mapv_into(gumbel_of_normal)
 }

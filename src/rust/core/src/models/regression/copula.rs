@@ -4,10 +4,10 @@ use std::f64::consts::{PI, SQRT_2};
 
 use rand::RngExt;
 use rand_distr::{Exp1, Open01, StandardNormal};
-use statrs::function::erf::{erfc, erfc_inv};
+use statrs::function::erf::erfc_inv;
 
 use super::Blocks;
-use crate::distributions::{gumbel_exceedance, gumbel_variate};
+use crate::distributions::{gumbel_exceedance, gumbel_of_normal};
 use crate::random::Stream;
 
 /// About how many others of its block a row is paired with, to tell the copulas apart.
@@ -108,8 +108,7 @@ impl Copula {
             .collect();
         let each = blocks.of_rows().iter().map(|&block| match *self {
             Self::Gaussian(correlation) => {
-                let score = correlated_normal(shared[block], correlation, stream);
-                gumbel_variate(erfc(score / SQRT_2) / 2.0)
+                gumbel_of_normal(correlated_normal(shared[block], correlation, stream))
             }
             Self::Gumbel(parameter) => {
                 shared[block] - stream.sample::<f64, _>(Exp1).ln() / parameter
