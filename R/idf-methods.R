@@ -217,3 +217,9 @@ augment.cloudburst_idf <- function(x, newdata = NULL, ...) {
   }
   bind_columns(table, added, stats::setNames(gev, paste0(".", names(gev))))
 }
+
+#' @export
+terms.cloudburst_idf <- function(x, ...) terms.cloudburst_ml(x, ...)
+
+#' @export
+model.frame.cloudburst_idf <- function(formula, ...) model.frame.cloudburst_ml(formula, ...)

@@ -216,3 +216,9 @@ wald_table <- function(labels, tests) {
   tests <- unname(tests)
   bind_columns(labels, list(statistic = tests[1, ], df = tests[2, ], p.value = tests[3, ]))
 }
+
+#' @export
+terms.cloudburst_region <- function(x, ...) terms.cloudburst_ml(x, ...)
+
+#' @export
+model.frame.cloudburst_region <- function(formula, ...) model.frame.cloudburst_ml(formula, ...)

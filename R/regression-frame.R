@@ -2,7 +2,8 @@
 #'
 #' As for [lm()], these give the variables behind a fit, for functions that work on any model.
 #'
-#' @param x,formula A fit from [gevfit()], [pgev()], [potfit()] or [mfgev()].
+#' @param x,formula A fit from [gevfit()], [pgev()], [potfit()], [mfgev()], [regionfit()] or
+#'   [idffit()].
 #' @param part String or number: whose terms? By default the main formula's, with the response;
 #'   else `"scale"` or `"shape"`.
 #' @param ... Unused.

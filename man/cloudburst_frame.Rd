@@ -11,7 +11,8 @@
 \method{model.frame}{cloudburst_ml}(formula, ...)
 }
 \arguments{
-\item{x, formula}{A fit from \code{\link[=gevfit]{gevfit()}}, \code{\link[=pgev]{pgev()}}, \code{\link[=potfit]{potfit()}} or \code{\link[=mfgev]{mfgev()}}.}
+\item{x, formula}{A fit from \code{\link[=gevfit]{gevfit()}}, \code{\link[=pgev]{pgev()}}, \code{\link[=potfit]{potfit()}}, \code{\link[=mfgev]{mfgev()}}, \code{\link[=regionfit]{regionfit()}} or
+\code{\link[=idffit]{idffit()}}.}
 
 \item{part}{String or number: whose terms? By default the main formula's, with the response;
 else \code{"scale"} or \code{"shape"}.}
