@@ -64,7 +64,7 @@ fit_bayes_regression <- function(setup, class, call, ..., prior = list(), chains
   fit$threshold <- setup$problem$threshold
   if (has_peaks) fit$nobs <- peak_counts(fit)
   fit$message <- joined_doubts(fit$message, shape_conflicts(fit, prior$shape), fit$series$doubt)
-  fit$message <- with_code_doubts(fit$message, fit$problem)
+  fit$message <- with_maxima_doubts(fit$message, fit$problem)
   warn_about_status(fit)
   fit
 }

@@ -171,7 +171,7 @@ plain_fevd <- function(fit, type, x, table) {
 
 finish_fevd <- function(fit) {
   fit$format_version <- format_version
-  if (!has_threshold(fit$type)) fit$message <- with_code_doubts(fit$message, fit$engine$problem)
+  if (!has_threshold(fit$type)) fit$message <- with_maxima_doubts(fit$message, fit$engine$problem)
   order <- fevd_fields
   if (is.null(fit$cov.data)) order[4:6] <- order[c(6, 4, 5)]
   if (fit$method == "GMLE") order <- unique(append(order, c("priorFun", "priorParams"), 8))

@@ -59,7 +59,8 @@ fit_cells <- function(cells, band, request) {
   if (!is.null(job$rate)) problem$threshold <- fits$threshold
   status <- fits$status
   doubts <- with_stored_code_doubts(status_messages(statuses[status], fits), problem, band$factor)
-  status[status == 1 & (!is.na(doubts) | cells %in% band$beyond_record)] <- 4L
+  doubtful <- !is.na(doubts) | !is.na(unit_change_doubts(problem$y, problem$starts))
+  status[status == 1 & (doubtful | cells %in% band$beyond_record)] <- 4L
   size <- length(job$labels)
   layers <- c(
     list(status = status, nobs = counts, logLik = fits$loglik),

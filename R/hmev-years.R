@@ -34,6 +34,7 @@ hmev_setup <- function(formula, data, time, threshold, decluster, max_missing, b
   years[c("wet_days", "events")] <- events[c("wet_days", "counts")]
 
   used <- which(years$used)
+  starts <- c(0L, cumsum(tabulate(years$site[used], length(refusal))))
   covariates <- take_rows(covariates, used)
   built <- yearly_part(formula, covariates)
   setup <- list(
@@ -41,12 +42,12 @@ hmev_setup <- function(formula, data, time, threshold, decluster, max_missing, b
     sites = sites$keys, rows = seq_along(used), years = years, time = series$time,
     threshold = rep(threshold, length(refusal)), lag = events$lag, refusal = refusal,
     doubt = joined_doubts(events$doubt, odd_used_stretches(series, years$used),
-                          coverage_of_years(years, length(refusal))),
+                          coverage_of_years(years, length(refusal)),
+                          unit_change_doubts(years$maximum[used], starts, years$year[used])),
     problem = list(
       y = years$maximum[used], events = years$events[used], excesses = events$excesses,
       trials = days_in_model_year - years$n_missing[used], threshold = threshold,
-      designs = list(leading = built$design),
-      starts = c(0L, cumsum(tabulate(years$site[used], length(refusal))))
+      designs = list(leading = built$design), starts = starts
     )
   )
   with_gauge_steps(setup, series, resolution)

@@ -29,7 +29,8 @@ fit_eccc <- function(fit) {
   fit$status <- ifelse(nzchar(reasons), "failed", "ok")
   fit$message <- with_code_doubts(ifelse(nzchar(reasons), reasons, joined_doubts(
     doubt_if(colSums(!usable & years > 0) > 0, "a duration without 5 maxima that vary is left out"),
-    doubt_if(colSums(usable & years < 10) > 0, "a duration has fewer than 10 maxima")
+    doubt_if(colSums(usable & years < 10) > 0, "a duration has fewer than 10 maxima"),
+    idf_unit_doubts(fit)
   )), fit$problem)
   structure(fit, class = "cloudburst_idf_eccc")
 }

@@ -107,7 +107,7 @@ fit_scaling <- function(fit) {
   class(fit) <- "cloudburst_idf_scaling"
   shape <- fit$coefficients["shape:(Intercept)", ]
   fit$message <- with_code_doubts(joined_doubts(
-    fit$message, misfit_doubts(fit),
+    fit$message, misfit_doubts(fit), idf_unit_doubts(fit),
     doubt_if(abs(shape) > 0.5, sprintf("the shape of %.2f is implausible for rainfall", shape)),
     doubt_if(fit$status != "failed" & !has_covariance(fit),
              "there are no intervals, as the fit fails when one of the years is left out")

@@ -134,6 +134,17 @@ check_idf_maxima <- function(setup) {
 #' @param units `NULL`, `"mm"` or `"in"`.
 #' @param setup A list with `formulas`, and a `problem` with `y` and `duration`.
 #' @noRd
+# For each site, a change of unit at the first duration that shows one.
+idf_unit_doubts <- function(fit) {
+  problem <- fit$problem
+  site <- problem_sites(fit)
+  first <- run_starts(list(site, problem$duration))
+  doubts <- unit_change_doubts(problem$y, c(first - 1L, length(site)),
+                               fit$block_labels[problem$block])
+  found <- which(!is.na(doubts))
+  doubts[found][match(seq_len(site_count(fit)), site[first][found])]
+}
+
 depth_units <- function(units, setup) {
   if (!is.null(units)) {
     return(check_choice(units, c("mm", "in")))

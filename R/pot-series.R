@@ -55,7 +55,8 @@ pot_setup <- function(setup, times, threshold, quantile, decluster, resolution =
     series_quantiles(series, quantile)
   uneven <- uneven_season_doubts(series, calendar$labels$month[month], threshold)
   series$doubt <- joined_doubts(ifelse(is.na(series$doubt), uneven, series$doubt),
-                                low_threshold_doubts(series, threshold))
+                                low_threshold_doubts(series, threshold),
+                                series_unit_doubts(series$y, year, series$starts))
   setup$series <- series
   with_peak_rows(setup, threshold, opens)
 }

@@ -111,7 +111,7 @@ new_ml_fit <- function(setup, result, class, call) {
   if (is.null(setup$sites)) estimates <- lapply(estimates, site_slice, 1L)
   fit <- c(estimates, list(
     loglik = result$loglik, nobs = diff(setup$problem$starts), status = status,
-    message = with_code_doubts(status_messages(status, result), setup$problem),
+    message = with_maxima_doubts(status_messages(status, result), setup$problem),
     threshold = setup$problem$threshold, call = call, format_version = format_version
   ), setup)
   mixed <- is_pooled(fit) || length(mf_covariates(fit$parts, weighted = FALSE)) > 0

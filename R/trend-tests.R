@@ -160,7 +160,7 @@ trend_models <- function(setup, leading, rate = NULL, wanted = 1:4) {
     result <- fit_problem(problem, own, rate)
     if (!is.null(rate)) full$threshold <<- result$threshold
     status <- statuses[result$status]
-    message <- with_code_doubts(status_messages(status, result), problem)
+    message <- with_maxima_doubts(status_messages(status, result), problem)
     if (!is.null(setup$series)) {
       refusals <- if (2 %in% trending) peak_refusals(setup) else rep(NA, length(status))
       status[!is.na(refusals)] <- "failed"

@@ -1,9 +1,10 @@
-//! What gauges do to records: their resolution, and stretches that list only the wet steps.
+//! What gauges do to records: their resolution, stretches that list only the wet steps, and
+//! changes of unit.
 
 use cloudburst_core::distributions::{Gev, Gp};
 use cloudburst_core::rounding::tally::Counter;
 use cloudburst_core::rounding::yearly_steps;
-use cloudburst_core::series::Series;
+use cloudburst_core::series::{Series, find_jump};
 use extendr_api::prelude::*;
 
 use crate::bridge::{respond, with_na};
@@ -51,6 +52,23 @@ fn rust_wet_only(request: List) -> List {
     })
 }
 
+/// Each `site` whose maxima jump, with the first `row` after the jump, both from 1, and its `factor`.
+#[extendr]
+fn rust_jumps(request: List) -> List {
+    respond(&request, |request, _| {
+        let (y, starts) = (request.numbers("y")?, request.indices("starts")?);
+        let (mut site, mut row, mut factor) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, ends) in (1..).zip(starts.windows(2)) {
+            if let Some(jump) = find_jump(&y[ends[0]..ends[1]]) {
+                site.push(number);
+                row.push((ends[0] + jump.at + 1) as i32);
+                factor.push(jump.factor);
+            }
+        }
+        Ok(list!(site = site, row = row, factor = factor))
+    })
+}
+
 /// For each value, a draw from its fitted distribution among the amounts that round to it.
 #[extendr]
 fn rust_draw_unrounded(request: List) -> List {
@@ -81,5 +99,6 @@ extendr_module! {
     mod gauge;
     fn rust_resolution;
     fn rust_wet_only;
+    fn rust_jumps;
     fn rust_draw_unrounded;
 }

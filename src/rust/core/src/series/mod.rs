@@ -2,10 +2,12 @@
 //!
 //! A clock is any count of time that rises, such as days or seconds. A missing value is NaN.
 
+mod jump;
 mod maxima;
 mod spacing;
 mod wet_only;
 
+pub use jump::find_jump;
 pub use maxima::{Peak, Series, Span};
 pub use spacing::{Spacing, Stretch};
 
