@@ -73,7 +73,7 @@ oevd <- function(p, o, des, x, data = NULL, u = NULL, span, npy = 365.25, phi = 
     own <- predicted_parameters(p, blocks[["designs"]], type, logged, "blocks$designs")
     blocks[names(own)] <- own
   }
-  value <- if (all(is.finite(unlist(rows))) && all(blocks[["scale"]] > 0)) {
+  value <- if (all(is.finite(unlist(rows, use.names = FALSE))) && all(blocks[["scale"]] > 0)) {
     levd(x, u, rows$location, rows$scale, rows$shape %||% 0, type, npy = npy,
          weights = o[["weights"]] %||% 1, blocks = blocks)
   }

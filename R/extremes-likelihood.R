@@ -22,7 +22,8 @@ levd <- function(x, threshold, location, scale, shape,
 }
 
 evd_loglik <- function(x, model, threshold, npy, weights, blocks) {
-  terms <- evd_numbers(weights, "weights") * evd_apply(model, "log_density", x)
+  weights <- evd_numbers(weights, "weights")
+  terms <- if (model$type != "PP") weights * evd_apply(model, "log_density", x)
   if (model$family == "gev" && model$type != "PP") {
     return(sum(terms))
   }
