@@ -39,12 +39,16 @@ examine_times <- function(fit, data, hours_given) {
        doubt = vapply(found, `[[`, "", "doubt"))
 }
 
-# `stretch_doubts()` for one site's rows, if each has a time of its own.
+# Odd stretches and changes of unit in one site's rows, if each has a time of its own.
 odd_stretches <- function(times, values) {
   times <- as_times(if (is.factor(times)) as.character(times) else times)
   if (length(times) == length(values) && !anyDuplicated(times)) {
     series <- order_series(times, list(site = rep.int(1L, length(times))))
-    stretch_doubts(series, values[series$rows], new_table(list(time = times)))
+    values <- values[series$rows]
+    calendar <- calendar_blocks(times, "year", 1L)
+    year <- calendar$labels$year[findInterval(series$clock, calendar$edges)]
+    joined_doubts(stretch_doubts(series, values, new_table(list(time = times))),
+                  series_unit_doubts(values, year, c(0L, length(values))))
   }
 }
 

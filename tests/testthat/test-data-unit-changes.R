@@ -21,6 +21,8 @@ test_that("a series or a table of durations names the year of the change", {
   daily <- in_inches_until(daily, "prcp", daily$date < as.Date("1971-01-01"))
   expect_warning(potfit(prcp ~ 1, daily, 25, ~date), "from 1971 on .* change of unit")
   expect_warning(suppressMessages(mevfit(prcp ~ 1, daily, ~date)), "from 1971 on")
+  expect_warning(suppressMessages(tailfit(prcp ~ 1, daily, 0.05, "weibull", time = ~date,
+                                          min_wet = 0)), "from 1971 on")
   both <- rbind(cbind(simulated_daily[1:11000, ], station = "a"), cbind(daily, station = "b"))
   expect_warning(fits <- potfit(prcp ~ 1, both, 25, ~date, by = ~station), "doubtful")
   expect_identical(grepl("from 1971 on", glance(fits)$message), c(FALSE, TRUE))
@@ -46,4 +48,12 @@ test_that("no real gauge's maxima look like a change of unit", {
   maxima <- maxima[maxima$n_missing <= 30, ]
   starts <- c(0L, cumsum(rle(maxima$station)$lengths))
   expect_true(all(is.na(unit_change_doubts(maxima$max_mm, starts))))
+})
+
+test_that("a grid's cell that changes unit is doubtful", {
+  skip_if_not_installed("terra")
+  maxima <- in_inches_until(simulated_maxima[1:200, ], "max_mm", 101:112)
+  grid <- terra::rast(nrows = 1, ncols = 2, nlyrs = 100, vals = t(matrix(maxima$max_mm, 100)))
+  expect_warning(map <- gridfit(pr ~ 1, grid, time = 1921:2020, units = "mm"), "implausible")
+  expect_identical(as.character(as.data.frame(map)$status), c("ok", "doubtful"))
 })
