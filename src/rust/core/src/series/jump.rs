@@ -1,8 +1,10 @@
 //! Maxima that change size for good, as where records in two units were joined.
 
-/// With fewer, chance alone would too often put all the small maxima at one end.
-const FEWEST: usize = 15;
+use statrs::function::factorial::binomial;
+
 const FEWEST_ON_A_SIDE: usize = 3;
+/// The odds against chance putting all the small maxima at one end, as it may in a desert.
+const LEAST_ODDS: f64 = 5000.0;
 /// The least mistaken unit is a factor of 10, and no climate changes by 6.
 const LEAST_FACTOR: f64 = 6.0;
 /// A steady trend, or sorted values, would not change this much in one step.
@@ -24,28 +26,31 @@ pub fn find_jump(maxima: &[f64]) -> Option<Jump> {
     }
     let (rows, values): (Vec<usize>, Vec<f64>) =
         maxima.iter().copied().enumerate().filter(|&(_, value)| value > 0.0).unzip();
-    if values.len() < FEWEST {
-        return None;
-    }
     let mean_log = |part: &[f64]| part.iter().map(|x| x.ln()).sum::<f64>() / part.len() as f64;
-    let jumps = (FEWEST_ON_A_SIDE..=values.len() - FEWEST_ON_A_SIDE).filter_map(|at| {
-        let (early, late) = values.split_at(at);
-        let (last, next) = (early[at - 1], late[0]);
-        if last.max(next) < LEAST_STEP * last.min(next) {
-            return None;
-        }
-        let (low, high) = if last < next { (early, late) } else { (late, early) };
-        let (mut top, mut bottom) = (last.min(next), last.max(next));
-        // The two sides are walked together, so that an ordinary record fails at once.
-        for k in 0..low.len().max(high.len()) {
-            (top, bottom) = (top.max(low[k % low.len()]), bottom.min(high[k % high.len()]));
-            if top >= bottom {
+    let jumps =
+        (FEWEST_ON_A_SIDE..=values.len().saturating_sub(FEWEST_ON_A_SIDE)).filter_map(|at| {
+            let (early, late) = values.split_at(at);
+            let (last, next) = (early[at - 1], late[0]);
+            if last.max(next) < LEAST_STEP * last.min(next) {
                 return None;
             }
-        }
-        let factor = (mean_log(late) - mean_log(early)).exp();
-        (factor.max(factor.recip()) >= LEAST_FACTOR).then_some((bottom / top, at, factor))
-    });
+            let (low, high) = if last < next { (early, late) } else { (late, early) };
+            let (mut top, mut bottom) = (last.min(next), last.max(next));
+            // The two sides are walked together, so that an ordinary record fails at once.
+            for k in 0..low.len().max(high.len()) {
+                (top, bottom) = (top.max(low[k % low.len()]), bottom.min(high[k % high.len()]));
+                if top >= bottom {
+                    return None;
+                }
+            }
+            let factor = (mean_log(late) - mean_log(early)).exp();
+            let is_rare = binomial(values.len() as u64, at as u64) >= LEAST_ODDS;
+            (is_rare && factor.max(factor.recip()) >= LEAST_FACTOR).then_some((
+                bottom / top,
+                at,
+                factor,
+            ))
+        });
     let widest = jumps.max_by(|a, b| a.0.total_cmp(&b.0));
     widest.map(|(_, at, factor)| Jump { at: rows[at], factor })
 }
@@ -62,6 +67,7 @@ mod tests {
         maxima.insert(2, 0.0);
         let jump = find_jump(&maxima).unwrap();
         assert!(jump.at == 9 && (jump.factor - 10.0).abs() < 1e-12);
+        assert_eq!(find_jump(&maxima[5..15]), None);
         maxima[20] = 3.0;
         assert_eq!(find_jump(&maxima), None);
         let doubling: Vec<f64> = (0..30).map(|year| 2.0_f64.powi(year)).collect();
