@@ -68,14 +68,18 @@ with_fevd_problem <- function(engine, fit) {
 # rows give the same end however the data were ordered, which climextRemes counts on.
 in_fixed_order <- function(problem) {
   rows <- length(problem$y)
-  matrices <- Filter(function(x) nrow(x) > 1, lapply(problem$designs, `[[`, "x"))
-  if (!length(matrices)) {
+  keys <- list()
+  for (design in problem$designs) {
+    if (nrow(design$x) > 1) for (j in seq_len(ncol(design$x))) keys <- c(keys, list(design$x[, j]))
+  }
+  if (!length(keys)) {
     return(problem)
   }
-  by_row <- intersect(c("y", "count", "exposure"), names(problem)[lengths(problem) == rows])
-  keys <- c(problem[by_row], asplit(unname(do.call(cbind, matrices)), 2),
-            lapply(problem$designs, function(design) rep_len(design$offset, rows)))
-  sorted <- do.call(order, c(unname(lapply(keys, as.vector)), method = "radix"))
+  by_row <- c("y", "count", "exposure")
+  by_row <- by_row[lengths(problem[by_row]) == rows]
+  offsets <- lapply(problem$designs, `[[`, "offset")
+  keys <- c(problem[by_row], keys, offsets[lengths(offsets) == rows])
+  sorted <- do.call(order, c(unname(keys), method = "radix"))
   problem[by_row] <- lapply(problem[by_row], `[`, sorted)
   problem$designs <- lapply(problem$designs, design_rows, sorted)
   problem

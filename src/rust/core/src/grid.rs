@@ -1,6 +1,7 @@
 //! Block maxima of a grid's cells, from layers of numbers as a file stores them.
 
 use crate::series::{Peak, Series, Span, Stretch};
+use crate::vector::dispatch;
 
 /// Larger values are fill values that the file does not declare.
 const HUGE: f64 = 1e19;
@@ -24,17 +25,28 @@ pub struct Dropped {
     pub impossible: usize,
 }
 
+#[inline(always)]
+fn drop_outside(values: &mut [f64], [least, most]: [f64; 2]) -> usize {
+    let mut count = 0;
+    for value in values {
+        let is_outside = (*value < least) | (*value > most);
+        count += usize::from(is_outside);
+        *value = if is_outside { f64::NAN } else { *value };
+    }
+    count
+}
+
 impl Coding<'_> {
     /// Decodes in place, to NaN for what is missing. Each pass becomes vector instructions.
     pub fn decode(&self, values: &mut [f64], dropped: &mut Dropped) {
-        let drop_outside = |values: &mut [f64], [least, most]: [f64; 2]| {
-            let is_outside = |value: f64| (value < least) | (value > most);
-            let count = values.iter().filter(|&&value| is_outside(value)).count();
-            if count > 0 {
-                values.iter_mut().filter(|v| is_outside(**v)).for_each(|value| *value = f64::NAN);
-            }
-            count
-        };
+        dispatch(
+            #[inline(always)]
+            || self.decode_inline(values, dropped),
+        );
+    }
+
+    #[inline(always)]
+    fn decode_inline(&self, values: &mut [f64], dropped: &mut Dropped) {
         for &fill in self.fills {
             values.iter_mut().for_each(|v| *v = if *v == fill { f64::NAN } else { *v });
         }
@@ -53,10 +65,15 @@ impl Coding<'_> {
 
 /// Adds one layer's values to its block's `maxima`, which start at minus infinity.
 pub fn add_layer(values: &[f64], maxima: &mut [f64], present: &mut [f64]) {
-    for ((&value, most), count) in values.iter().zip(maxima).zip(present) {
-        *most = if value > *most { value } else { *most };
-        *count += if value.is_nan() { 0.0 } else { 1.0 };
-    }
+    dispatch(
+        #[inline(always)]
+        || {
+            for ((&value, most), count) in values.iter().zip(maxima).zip(present) {
+                *most = if value > *most { value } else { *most };
+                *count += if value.is_nan() { 0.0 } else { 1.0 };
+            }
+        },
+    );
 }
 
 /// Turns running totals into amounts. A total starts again at each of the `restarts`, and wherever

@@ -18,10 +18,20 @@ pub struct Jump {
     pub factor: f64,
 }
 
+/// A quick test that most records fail: the first few are all below the last few, or all above.
+fn has_an_end_apart(maxima: &[f64]) -> bool {
+    let range = |values: &mut dyn Iterator<Item = &f64>| {
+        let end = values.filter(|&&value| value > 0.0).take(FEWEST_ON_A_SIDE);
+        end.fold((f64::INFINITY, 0.0_f64), |(least, most), &x| (least.min(x), most.max(x)))
+    };
+    let (first, last) = (range(&mut maxima.iter()), range(&mut maxima.iter().rev()));
+    first.1 < last.0 || last.1 < first.0
+}
+
 /// Where every value on one side is below every value on the other, by far on average. Zeros and
 /// NaN are passed over, and a record with a negative value is not of amounts.
 pub fn find_jump(maxima: &[f64]) -> Option<Jump> {
-    if maxima.iter().any(|&value| value < 0.0) {
+    if !has_an_end_apart(maxima) || maxima.iter().any(|&value| value < 0.0) {
         return None;
     }
     let (rows, values): (Vec<usize>, Vec<f64>) =
@@ -35,13 +45,10 @@ pub fn find_jump(maxima: &[f64]) -> Option<Jump> {
                 return None;
             }
             let (low, high) = if last < next { (early, late) } else { (late, early) };
-            let (mut top, mut bottom) = (last.min(next), last.max(next));
-            // The two sides are walked together, so that an ordinary record fails at once.
-            for k in 0..low.len().max(high.len()) {
-                (top, bottom) = (top.max(low[k % low.len()]), bottom.min(high[k % high.len()]));
-                if top >= bottom {
-                    return None;
-                }
+            let top = low.iter().copied().fold(0.0, f64::max);
+            let bottom = high.iter().copied().fold(f64::INFINITY, f64::min);
+            if top >= bottom {
+                return None;
             }
             let factor = (mean_log(late) - mean_log(early)).exp();
             let is_rare = binomial(values.len() as u64, at as u64) >= LEAST_ODDS;
