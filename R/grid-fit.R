@@ -14,7 +14,8 @@
 #' NetCDF files are read by the Climate and Forecast (CF) conventions: fill values, valid ranges and
 #' packing; time units, zones and bounds; the 360-day, 365-day, 366-day, Julian and Gregorian
 #' calendars; and the projection. A dimension named `year` serves as time. A variable may have one
-#' dimension of stations in place of two of space.
+#' dimension of stations in place of two of space. A file that is cut short, as by a broken
+#' download, is refused.
 #'
 #' Rainfall comes out in mm, from depths or from rates such as `kg m-2 s-1`. Values in any other
 #' unit are fitted as they are, with a warning. So are maxima above the world record, or far too

@@ -4,7 +4,9 @@ open_netcdf <- function(path) {
   if (!utils::file_test("-f", path)) abort("The file ", quoted(path), " does not exist.")
   # ncdf4 prints its complaints, and then raises an error that says little.
   said <- utils::capture.output(file <- try(ncdf4::nc_open(path), silent = TRUE))
-  if (inherits(file, "try-error")) abort("Cannot read ", quoted(path), " as NetCDF. ", said[1])
+  if (inherits(file, "try-error")) {
+    abort("Cannot read ", quoted(path), " as NetCDF. ", c(said, "It may be damaged.")[1])
+  }
   file
 }
 
@@ -18,7 +20,11 @@ netcdf_source <- function(paths, variable, time = NULL, is_static = FALSE) {
   files <- lapply(paths, function(path) {
     file <- open_netcdf(path)
     on.exit(ncdf4::nc_close(file))
-    describe_netcdf(file, variable, !is.null(time), is_static)
+    placements <- checked_placements(path)
+    about <- describe_netcdf(file, variable, !is.null(time), is_static)
+    about$layout$direct <- direct_layout(placements[[about$variable]], about$layout$axes,
+                                         length(about$x))
+    about
   })
   first <- files[[1]]
   for (k in seq_along(files)[-1]) check_same_grid(files[[k]], first, quoted(paths[k]), "first file")
@@ -96,39 +102,6 @@ netcdf_coding <- function(about, type) {
   }
   list(fills = unique(as_stored(fills[!is.na(fills)])), valid = as_stored(valid),
        wrap = if (is.na(wrap)) 0 else wrap, factor = factor, offset = offset)
-}
-
-#' Call `use(read)`, where `read(layers)` gives pieces for Rust: stored numbers, and their coding
-#' @param reader One of a source's `members`.
-#' @param rows Integer range of y positions.
-#' @param use Function.
-#' @noRd
-with_netcdf_reader <- function(reader, rows, use) {
-  file <- opened <- NULL
-  on.exit(if (!is.null(file)) ncdf4::nc_close(file))
-  read_run <- function(layers) {
-    k <- findInterval(layers[1] - 1, reader$before)
-    if (!identical(opened, k)) {
-      if (!is.null(file)) ncdf4::nc_close(file)
-      file <<- NULL
-      file <<- open_netcdf(reader$paths[k])
-      opened <<- k
-    }
-    layout <- reader$layouts[[k]]
-    axes <- layout$axes[!is.na(layout$axes)]
-    along <- function(values) replace(rep(1, layout$rank), axes, values[!is.na(layout$axes)])
-    start <- along(c(1, rows[1], layers[1] - reader$before[k], reader$member))
-    utils::capture.output(stored <- with_context(ncdf4::ncvar_get(
-      file, reader$variable, start, along(c(-1, length(rows), length(layers), 1)),
-      collapse_degen = FALSE, raw_datavals = TRUE
-    ), paste("Cannot read the values of", quoted(reader$paths[k]))))
-    if (is.unsorted(axes)) stored <- aperm(stored, union(axes, seq_along(start)))
-    c(list(stored = stored), layout$coding)
-  }
-  use(function(layers) {
-    opens <- c(TRUE, diff(layers) != 1) | (layers - 1) %in% reader$before
-    lapply(unname(split(layers, cumsum(opens))), read_run)
-  })
 }
 
 # What tells files from others of their size and age. Reading very large ones twice would take too

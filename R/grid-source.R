@@ -22,6 +22,7 @@ grid_source <- function(data, variable, time = NULL, is_static = FALSE) {
 
 raster_source <- function(raster, time, is_static) {
   check_installed("terra", "for grids")
+  check_raster_files(raster)
   is_static <- is_static && terra::nlyr(raster) == 1
   if (is.null(time) && all(is.na(terra::time(raster))) && !is_static) {
     abort("The raster's layers have no times: give their dates, or the maxima's years, in `time`.")

@@ -14,8 +14,9 @@ band_maxima <- function(source, rows, reading) {
   # Models leave tiny negative amounts, which stay.
   reading$lowest <- if (is.na(reading$factor)) -1e19 else -0.5 / factor
   members <- lapply(source$members, function(reader) {
-    # Larger slabs of a file cost more in R's garbage collector than they save in calls.
-    slab <- min(reading$most_values, if (is.null(reader[["raster"]])) 5e5)
+    # Larger slabs from ncdf4 cost more in R's garbage collector than they save in calls.
+    by_ncdf4 <- is.null(reader[["raster"]]) && !is_read_directly(reader)
+    slab <- min(reading$most_values, if (by_ncdf4) 5e5)
     # A compressed block is unpacked whole, so one that is long in time is read in one go.
     packed <- reader$layouts[[1]]$packed %||% c(1, 1, 1)
     height <- if (packed[3] <= 8) length(rows) else

@@ -67,7 +67,7 @@ report("`library(cloudburst)`", c(stats::median(loading), NA), target = "under 0
 
 # From daily values to levels, against cdo's annual maxima alone.
 if (nzchar(Sys.which("cdo"))) {
-  files <- file.path(tempdir(), c("days.nc", "days-compressed.nc", "maxima.nc"))
+  files <- file.path(tempdir(), c("days.nc", "days-4.nc", "days-compressed.nc", "maxima.nc"))
   dimensions <- Map(ncdf4::ncdim_def, c("lon", "lat", "time"),
                     c("degrees_east", "degrees_north", "days since 1981-01-01"),
                     list(1:160 / 4, 1:100 / 4, 1:10957 - 0.5), unlim = c(FALSE, FALSE, TRUE))
@@ -77,13 +77,15 @@ if (nzchar(Sys.which("cdo"))) {
     ncdf4::ncvar_put(file, "pr", amounts[sample.int(9e5, 1) + 1:16000], c(1, 1, day), c(-1, -1, 1))
   }
   ncdf4::nc_close(file)
-  system2("cdo", c("-s -f nc4 -z zip_1 copy", files[1:2]))
-  for (k in 1:2) {
+  system2("cdo", c("-s -f nc4 copy", files[1:2]))
+  system2("cdo", c("-s -f nc4 -z zip_1 copy", files[c(1, 3)]))
+  formats <- c("classic NetCDF", "NetCDF-4", "NetCDF-4 compressed")
+  for (k in 1:3) {
     levels <- function() suppressWarnings(gridfit(pr ~ 1, files[k], method = "delta"))
-    report(paste0("`gridfit()`, 16,000 cells of 30 years of days", c("", ", compressed")[k]),
+    report(paste0("`gridfit()`, 16,000 cells of 30 years of days, ", formats[k]),
            time_ours(levels), "cdo yearmax",
-           time_job(function() system2("cdo", c("-s yearmax", files[c(k, 3)]))),
-           c("a third as fast", "as fast")[k])
+           time_job(function() system2("cdo", c("-s yearmax", files[c(k, 4)]))),
+           if (k < 3) "a third as fast" else "as fast")
   }
   unlink(files)
 }

@@ -1,11 +1,12 @@
-//! The maxima of a slab of a grid.
+//! The values of a slab of a grid, and their maxima.
 
 use cloudburst_core::grid::{Coding, Dropped, add_layer, greatest_total, undo_running_totals};
+use cloudburst_core::netcdf::{Number, placements, read_stretches};
 use cloudburst_core::series::Series;
 use extendr_api::prelude::*;
 use ndarray::{Array2, s};
 
-use crate::bridge::{Fields, Outcome, malformed, respond, with_na};
+use crate::bridge::{Fields, Outcome, Refusal, malformed, respond, with_na};
 
 /// Few enough to stay in the fastest cache through every pass of the decoding.
 const CELLS_AT_ONCE: usize = 512;
@@ -13,6 +14,33 @@ const CELLS_AT_ONCE: usize = 512;
 enum Stored<'a> {
     Doubles(&'a [f64]),
     Integers(&'a [i32]),
+    Bytes(Vec<u8>, Number),
+}
+
+impl Stored<'_> {
+    /// The numbers that R has read, or else those at `starts` in a classic NetCDF file.
+    fn new(piece: &Fields, cells: usize) -> Outcome<Self> {
+        if piece.has("stored") {
+            let integers = piece.integers("stored").map(Stored::Integers);
+            return integers.or_else(|_| piece.numbers("stored").map(Stored::Doubles));
+        }
+        let (path, size) = (piece.text("path")?, piece.count("size")?);
+        let number = Number::of_size(size).ok_or_else(|| malformed("size"))?;
+        match read_stretches(path, piece.numbers("starts")?, cells * size) {
+            Ok(bytes) => Ok(Stored::Bytes(bytes, number)),
+            Err(cause) => {
+                Err(Refusal::Message(format!("Cannot read the values of \"{path}\": {cause}.")))
+            }
+        }
+    }
+
+    fn count(&self) -> usize {
+        match self {
+            Self::Doubles(values) => values.len(),
+            Self::Integers(values) => values.len(),
+            Self::Bytes(bytes, number) => bytes.len() / *number as usize,
+        }
+    }
 }
 
 /// Layers from one file, each with a value for every cell.
@@ -27,10 +55,7 @@ impl Piece<'_> {
         let (cells, lowest) = (request.count("cells")?, request.number("lowest")?);
         let piece = |piece: Robj| {
             let piece = Fields::new(&piece.as_list().ok_or_else(|| malformed("pieces"))?);
-            let stored = match piece.integers("stored") {
-                Ok(integers) => Stored::Integers(integers),
-                Err(_) => Stored::Doubles(piece.numbers("stored")?),
-            };
+            let stored = Stored::new(&piece, cells)?;
             let coding = Coding {
                 fills: piece.numbers("fills")?,
                 wrap: piece.number("wrap")?,
@@ -39,7 +64,7 @@ impl Piece<'_> {
                 offset: piece.number("offset")?,
                 lowest,
             };
-            Ok(Piece { stored, layers: piece.get("stored")?.len() / cells, coding })
+            Ok(Piece { layers: stored.count() / cells, stored, coding })
         };
         let pieces = request.get("pieces")?.as_list().ok_or_else(|| malformed("pieces"))?;
         pieces.values().map(piece).collect()
@@ -54,6 +79,9 @@ impl Piece<'_> {
                     *value = if number == i32::MIN { f64::NAN } else { f64::from(number) };
                 }
             }
+            Stored::Bytes(ref bytes, number) => {
+                number.convert(&bytes[start * number as usize..], values);
+            }
         }
         self.coding.decode(values, dropped);
     }
@@ -61,6 +89,30 @@ impl Piece<'_> {
 
 fn layers<'p, 'a>(pieces: &'p [Piece<'a>]) -> impl Iterator<Item = (&'p Piece<'a>, usize)> {
     pieces.iter().flat_map(|piece| (0..piece.layers).map(move |layer| (piece, layer)))
+}
+
+/// The variables of a classic NetCDF file, by name; none for any other file.
+#[extendr]
+fn rust_netcdf_placements(request: List) -> List {
+    respond(&request, |request, _| {
+        let file = std::fs::File::open(request.text("path")?).ok();
+        let found = file.and_then(placements).unwrap_or_default();
+        Ok(List::from_pairs(
+            found
+                .iter()
+                .map(|variable| {
+                    let fields = list!(
+                        size = variable.number.map_or(0, |number| number as i32),
+                        start = variable.start as f64,
+                        strides =
+                            variable.strides.iter().map(|&stride| stride as f64).collect_robj(),
+                        end = variable.end as f64
+                    );
+                    (variable.name.as_str(), fields.into())
+                })
+                .collect::<Vec<(&str, Robj)>>(),
+        ))
+    })
 }
 
 /// The values of `request$pieces`, one layer after another.
@@ -127,6 +179,7 @@ fn rust_grid_maxima(request: List) -> List {
 
 extendr_module! {
     mod grid;
+    fn rust_netcdf_placements;
     fn rust_grid_values;
     fn rust_grid_maxima;
 }

@@ -8,6 +8,7 @@ pub mod grid;
 pub mod inference;
 pub mod likelihood;
 pub mod models;
+pub mod netcdf;
 pub mod optimise;
 pub mod parallel;
 pub mod random;
