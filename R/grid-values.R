@@ -16,7 +16,7 @@ band_maxima <- function(source, rows, reading) {
   members <- lapply(source$members, function(reader) {
     # Larger slabs from ncdf4 cost more in R's garbage collector than they save in calls.
     by_ncdf4 <- is.null(reader[["raster"]]) && !is_read_directly(reader)
-    slab <- min(reading$most_values, if (by_ncdf4) 5e5)
+    slab <- min(reading$most_values, if (by_ncdf4) 2.5e5)
     # A compressed block is unpacked whole, so one that is long in time is read in one go.
     packed <- reader$layouts[[1]]$packed %||% c(1, 1, 1)
     height <- if (packed[3] <= 8) length(rows) else

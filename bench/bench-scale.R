@@ -79,6 +79,8 @@ if (nzchar(Sys.which("cdo"))) {
   ncdf4::nc_close(file)
   system2("cdo", c("-s -f nc4 copy", files[1:2]))
   system2("cdo", c("-s -f nc4 -z zip_1 copy", files[c(1, 3)]))
+  # Its seconds of loading would be charged to the first file.
+  loadNamespace("terra")
   formats <- c("classic NetCDF", "NetCDF-4", "NetCDF-4 compressed")
   for (k in 1:3) {
     levels <- function() suppressWarnings(gridfit(pr ~ 1, files[k], method = "delta"))
