@@ -45,10 +45,13 @@ pub fn find_jump(maxima: &[f64]) -> Option<Jump> {
                 return None;
             }
             let (low, high) = if last < next { (early, late) } else { (late, early) };
-            let top = low.iter().copied().fold(0.0, f64::max);
-            let bottom = high.iter().copied().fold(f64::INFINITY, f64::min);
-            if top >= bottom {
-                return None;
+            let (mut top, mut bottom) = (last.min(next), last.max(next));
+            // The two sides are walked together, so that an ordinary record fails at once.
+            for k in 0..low.len().max(high.len()) {
+                (top, bottom) = (top.max(low[k % low.len()]), bottom.min(high[k % high.len()]));
+                if top >= bottom {
+                    return None;
+                }
             }
             let factor = (mean_log(late) - mean_log(early)).exp();
             let is_rare = binomial(values.len() as u64, at as u64) >= LEAST_ODDS;
